@@ -1,0 +1,25 @@
+// Equilibria at the model's current parameter values.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <lagfold/continuation/steady_state.hpp>
+
+namespace lagfold::continuation {
+
+struct EquilibriumSearch {
+  std::vector<Vector> equilibria;    // in the box, sorted by their components
+  std::vector<Vector> not_isolated;  // a point of each line or surface of equilibria that was met
+  std::vector<std::string> doubts;   // reasons why some may be missing
+};
+
+// `effort` scales the number of starts. Throws an InputError if f is undefined all over the box.
+EquilibriumSearch search_equilibria(const model::Model& model, double effort = 1,
+                                    const Cancelled& cancelled = {});
+
+// The equilibrium that a guess leads to, whether in the box or not.
+std::optional<Vector> equilibrium_near(const model::Model& model, const Vector& guess);
+
+}  // namespace lagfold::continuation

@@ -1,0 +1,15 @@
+# The data types and interfaces stand apart, since io may use them and nothing else of the engine.
+file(GLOB data_sources CONFIGURE_DEPENDS data/*.cpp)
+lagfold_room(engine_data ${data_sources})
+target_link_libraries(lagfold_engine_data PUBLIC lagfold_model)
+
+lagfold_sources(sources diagram delays verify simulate sweep)
+lagfold_room(engine ${sources})
+target_link_libraries(lagfold_engine PUBLIC lagfold_engine_data lagfold_continuation
+                      lagfold_simulation PRIVATE Boost::headers TBB::tbb)
+foreach(name equilibria roots diagram delays verify simulate sweep study)
+  if(sources MATCHES "/${name}_command.cpp")
+    string(LENGTH ${name}_command length)
+    target_link_options(lagfold_engine INTERFACE "LINKER:--undefined=_ZN7lagfold6engine${length}${name}_commandEv")
+  endif()
+endforeach()

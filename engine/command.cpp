@@ -1,0 +1,80 @@
+#include <fmt/core.h>
+
+#include <lagfold/engine/command.hpp>
+#include <lagfold/model/names.hpp>
+
+namespace lagfold::engine {
+
+// NOLINTBEGIN
+#define LAGFOLD_COMMANDS(X) \
+  X(equilibria) X(roots) X(diagram) X(delays) X(verify) X(simulate) X(sweep) X(study)
+#define LAGFOLD_DECLARE(name) [[gnu::weak]] Command name##_command();
+LAGFOLD_COMMANDS(LAGFOLD_DECLARE)
+
+const std::vector<Command>& commands() {
+  static const std::vector<Command> all = [] {
+    std::vector<Command> list;
+#define LAGFOLD_LIST(name) \
+  if (name##_command != nullptr) list.push_back(name##_command());
+    LAGFOLD_COMMANDS(LAGFOLD_LIST)
+    // NOLINTEND
+    for (Command& command : list) {
+      command.options.push_back(
+          {"set", OptionSpec::Arity::repeated, "p=V", "Give a parameter another value"});
+    }
+    return list;
+  }();
+  return all;
+}
+
+const Command& find_command(const Snippet& name) {
+  std::vector<std::string> names;
+  for (const Command& command : commands()) {
+    if (command.name == name.text) return command;
+    names.push_back(command.name);
+  }
+  throw InputError(name.start,
+                   fmt::format("unknown command '{}'.{}", name.text, model::suggestion(name.text, names)));
+}
+
+model::Model with_settings(model::Model model, const Options& options) {
+  for (const Snippet& entry : options.all("set")) {
+    // Several may share one flag, but a lone comma in a value is more likely a decimal comma.
+    std::vector<Snippet> settings = split(entry, ',');
+    for (const Snippet& setting : settings) {
+      if (setting.text.find('=') != std::string::npos) continue;
+      settings = {entry};
+      break;
+    }
+    for (const Snippet& setting : settings) {
+      const auto [name, value] = split_assignment(setting, "PARAMETER=VALUE");
+      model.set_parameter(model.parameter_index(name), value);
+    }
+  }
+  return model;
+}
+
+Result run_command(const Command& command, const model::Model& model, const Options& options,
+                   const Context& context) {
+  options.check(command.options);
+  const model::Model set = with_settings(model, options);
+  Result result = command.run(set, options, context);
+
+  result.command = command.name;
+  for (const auto& [name, value] : options.entries) {
+    if (value.text == "false") continue;
+    result.arguments.push_back("--" + name.text + (value.text == "true" ? "" : "=" + value.text));
+  }
+  const model::Description& description = model.description();
+  result.title = description.title;
+  result.citation = description.citation;
+  result.equations = description.equations.text;
+  result.model_text = description.text;
+  for (std::size_t k = 0; k < set.parameters().size(); ++k) {
+    result.parameters.emplace_back(set.parameter_names()[k], set.parameters()[k]);
+  }
+  result.warnings.insert(result.warnings.begin(), model.warnings().begin(), model.warnings().end());
+  return result;
+}
+
+}  // namespace lagfold::engine

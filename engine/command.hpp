@@ -1,0 +1,35 @@
+// The commands that work on a model: one function each, from (Model, Options) to Result.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <lagfold/engine/data/context.hpp>
+#include <lagfold/engine/data/options.hpp>
+#include <lagfold/engine/data/result.hpp>
+#include <lagfold/model/model.hpp>
+
+namespace lagfold::engine {
+
+struct Command {
+  std::string name;
+  std::string purpose;              // one line of help
+  std::string example;              // a whole command line that works from the project's root
+  std::vector<OptionSpec> options;  // commands() adds `set`
+  bool always_stores = false;
+  // Gets checked options, and a model to which `set` has been applied.
+  Result (*run)(const model::Model&, const Options&, const Context&) = nullptr;
+};
+
+const std::vector<Command>& commands();
+const Command& find_command(const Snippet& name);  // throws an InputError with a suggestion
+
+// The model with each "p=V" of the option `set` applied.
+model::Model with_settings(model::Model model, const Options& options);
+
+// Checks the options, applies `set`, runs, and records in the Result where it came from.
+Result run_command(const Command& command, const model::Model& model, const Options& options,
+                   const Context& context = {});
+
+}  // namespace lagfold::engine

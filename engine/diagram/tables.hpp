@@ -1,0 +1,31 @@
+// A Diagram as tables and words, in one or two parameters.
+#pragma once
+
+#include <string>
+
+#include <lagfold/continuation/diagram.hpp>
+#include <lagfold/engine/data/result.hpp>
+#include <lagfold/model/model.hpp>
+
+namespace lagfold::engine {
+
+// Adds the tables `branches` (kind, size, ends), `branches/<k>` and `points`; the doubts become warnings,
+// and an unfinished branch the failure.
+//
+// A sample's columns are parameter_P, state_X, stability, unstable, complete, rightmost_re and rightmost_im,
+// and real_part_1.. for the next roots; on Hopf points and curves omega, multiplicity, l1, mu2, beta2, T2;
+// on orbits period, min_X, max_X, multiplier_1_re, multiplier_1_im, .. and trivial_error. A point also has
+// kind, label (such as H1), on, branch, precision, type, note and its further coefficients.
+void add_diagram_tables(const model::Model& model, const continuation::Diagram& diagram, Result& result);
+
+// Says what the branches are and why each ended, and each special point in words.
+void add_diagram_summary(const model::Model& model, const continuation::Diagram& diagram, Result& result);
+
+// Supercritical or subcritical, the side of the orbits, their stability and the trend of their period.
+std::string hopf_in_words(const continuation::Sample& sample, const std::string& parameter_name);
+
+// The marker layers of the special points, over these two columns of `points`.
+std::vector<Layer> point_layers(const continuation::Diagram& diagram, const std::string& x,
+                                const std::string& y);
+
+}  // namespace lagfold::engine

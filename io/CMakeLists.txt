@@ -1,0 +1,5 @@
+lagfold_sources(sources reading xppaut hdf5 figures report)
+lagfold_room(io ${sources})
+find_package(tomlplusplus REQUIRED)
+find_package(nlohmann_json REQUIRED)
+target_link_libraries(lagfold_io PUBLIC lagfold_engine_data PRIVATE tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json)

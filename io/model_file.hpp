@@ -1,0 +1,22 @@
+// Reads a model file: TOML, or XPPAUT's format if its name ends in .ode.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include <lagfold/engine/data/options.hpp>
+#include <lagfold/model/model.hpp>
+
+namespace lagfold::io {
+
+struct ModelFile {
+  model::Model model;
+  std::vector<engine::Options> runs, claims;
+};
+
+// Both throw InputError. `name` stands in messages, and its ending gives the format.
+ModelFile read_model_file(const std::filesystem::path& path);
+ModelFile parse_model_file(const std::string& bytes, const std::string& name);
+
+}  // namespace lagfold::io

@@ -1,0 +1,33 @@
+// A model as text, as a file reader hands it over. Every Snippet but a name is in the equation language.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <lagfold/model/error.hpp>
+
+namespace lagfold::model {
+
+struct ParameterText {
+  Snippet name;
+  Snippet value;  // a constant expression; a number keeps the digits that were typed
+};
+
+struct StateText {
+  Snippet name;
+  std::optional<Snippet> lower{}, upper{};  // both or neither
+  std::optional<Snippet> start{};           // the history: an expression in t and parameters
+  std::optional<Snippet> initial{};         // the value at t = 0: an expression in parameters
+};
+
+struct Description {
+  std::string title{};
+  std::string citation{};
+  std::string text{};  // the whole model file, as TOML
+  Snippet equations{};
+  std::vector<ParameterText> parameters{};
+  std::vector<StateText> states{};
+};
+
+}  // namespace lagfold::model
