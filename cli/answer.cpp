@@ -1,0 +1,23 @@
+#include <algorithm>
+
+#include <unistd.h>
+
+#include <lagfold/cli/answer.hpp>
+#include <lagfold/io/json.hpp>
+#include <lagfold/io/summary.hpp>
+
+namespace lagfold::cli {
+
+std::string answer_text(const io::ResultView& result, const Request& request) {
+  if (request.json) return io::result_json(*result);
+  io::SummaryStyle style{.whole_tables = request.command == "show" && request.options.flag("all")};
+  if (const int width = terminal_width(STDOUT_FILENO); width > 0)
+    style.width = std::clamp(width - 1, 40, 110);
+  return io::summary_text(result, style);
+}
+
+void log_warnings(const engine::Result& result) {
+  for (const std::string& warning : result.warnings) log_warning(warning);
+}
+
+}  // namespace lagfold::cli

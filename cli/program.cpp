@@ -1,0 +1,48 @@
+#include <csignal>
+#include <new>
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <lagfold/cli/analysis.hpp>
+#include <lagfold/cli/console.hpp>
+#include <lagfold/cli/file_commands.hpp>
+#include <lagfold/cli/program.hpp>
+
+namespace lagfold::cli {
+namespace {
+
+int dispatch(const Request& request, engine::Workers* workers) {
+  for (const FileCommand& command : file_commands()) {
+    if (command.usage.name == request.command) return command.run(request);
+  }
+  if (request.threads == 0) return run_analysis(request, workers);
+  // The limit alone cannot exceed the number of cores, and the arena alone does not bind other arenas.
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, request.threads);
+  return tbb::task_arena(request.threads).execute([&] { return run_analysis(request, workers); });
+}
+
+}  // namespace
+
+int run_program(const std::vector<std::string>& arguments, engine::Workers* workers) {
+  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then a failed write, like a full disk
+  try {
+    const std::optional<Request> request = read_flags(arguments);
+    if (!request) return exit_done;
+    set_verbosity(request->verbosity);
+    return dispatch(*request, workers);
+  } catch (const InputError& error) {
+    log_error(error.what());
+    return exit_bad_input;
+  } catch (const ComputationError& error) {
+    log_error(error.what());
+  } catch (const std::bad_alloc&) {
+    log_error("out of memory. Ask for a smaller range or grid, or use fewer --threads.");
+  } catch (const std::exception& error) {
+    log_error(std::string("a fault in lagfold itself: ") + error.what() +
+              ". Please report it, with the model and the command.");
+  }
+  return exit_unfinished;
+}
+
+}  // namespace lagfold::cli

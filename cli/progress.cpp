@@ -1,0 +1,110 @@
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <csignal>
+#include <ctime>
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <lagfold/cli/console.hpp>
+#include <lagfold/cli/progress.hpp>
+#include <lagfold/io/text.hpp>
+
+namespace lagfold::cli {
+namespace {
+
+using namespace std::chrono_literals;
+
+std::atomic<long> interrupted_at = 0;  // in milliseconds of the monotonic clock
+
+void on_interrupt(int signal) {
+  timespec clock{};
+  clock_gettime(CLOCK_MONOTONIC, &clock);
+  const long now = clock.tv_sec * 1000 + clock.tv_nsec / 1000000 + 1;
+  long first = 0;
+  if (interrupted_at.compare_exchange_strong(first, now)) {
+    constexpr std::string_view note =
+        "\nStopping, and keeping what there is. Press Ctrl-C again to quit at once.\n";
+    [[maybe_unused]] const auto written = write(STDERR_FILENO, note.data(), note.size());
+  } else if (now - first >
+             200) {  // `timeout` and launchers send one signal both to a process and to its group
+    std::signal(signal, SIG_DFL);
+    std::raise(signal);
+  }
+}
+
+std::string amount_text(double amount) {
+  if (amount >= 100 && amount < 1e15) return io::with_commas(static_cast<std::size_t>(amount));
+  return fmt::format("{:.3g}", amount);
+}
+
+std::string duration_text(double seconds) {
+  if (seconds < 90) return fmt::format("{:.0f} s", std::ceil(seconds));
+  if (seconds < 90 * 60) return fmt::format("{:.0f} min", seconds / 60);
+  return fmt::format("{:.1f} h", seconds / 3600);
+}
+
+}  // namespace
+
+std::string progress_line(const TaskState& state, int width) {
+  const bool bounded = state.total > 0;
+  std::string figures = amount_text(state.done);
+  if (bounded) figures += " of " + amount_text(state.total);
+  figures += " " + state.unit;
+  if (state.rate > 0) figures += ", " + amount_text(state.rate) + "/s";
+  if (state.rate > 0 && state.done < state.total) {
+    figures += ", " + duration_text((state.total - state.done) / state.rate) + " left";
+  }
+  const double share = bounded ? std::clamp(state.done / state.total, 0.0, 1.0) : 0;
+  if (bounded) figures = fmt::format("{:.0f}%  {}", std::floor(100 * share), figures);
+
+  std::string line = state.task + ": " + figures;
+  if (width == 0) return line;
+  if (const int bar = std::min(30, width - io::display_width(line) - 4); bounded && bar >= 5) {
+    const auto filled = static_cast<int>(share * bar);
+    line = fmt::format("{} [{}{}] {}", state.task, std::string(filled, '#'), std::string(bar - filled, '.'),
+                       figures);
+  }
+  return io::wrap(line, width - 1).front();  // a line that wraps could not be overwritten
+}
+
+ConsoleProgress::ConsoleProgress()
+    : width_(terminal_width(STDERR_FILENO)), next_shown_(Clock::now() + (width_ > 0 ? 1s : 5s)) {
+  interrupted_at = 0;
+  std::signal(SIGINT, on_interrupt);
+  std::signal(SIGTERM, on_interrupt);
+}
+
+ConsoleProgress::~ConsoleProgress() {
+  show_status("");
+  std::signal(SIGINT, SIG_DFL);
+  std::signal(SIGTERM, SIG_DFL);
+}
+
+void ConsoleProgress::report(std::string_view task, double done, double total, std::string_view unit) {
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  if (!lock) return;
+  const Clock::time_point now = Clock::now();
+  if (task != state_.task || total != state_.total || done < done_at_start_) {
+    if (task != state_.task) log_detail(task);
+    state_ = {.task = std::string(task), .unit = std::string(unit), .total = total};
+    task_start_ = now;
+    done_at_start_ = done;
+  }
+  if (now < next_shown_) return;
+  const double seconds = std::chrono::duration<double>(now - task_start_).count();
+  state_.done = done;
+  state_.rate = seconds > 0.2 ? (done - done_at_start_) / seconds : 0;
+  if (width_ > 0) {
+    next_shown_ = now + 100ms;
+    show_status(progress_line(state_, terminal_width(STDERR_FILENO)));
+  } else {
+    next_shown_ = now + 30s;
+    log_note(progress_line(state_, 0));
+  }
+}
+
+bool ConsoleProgress::cancelled() const { return interrupted_at != 0; }
+
+}  // namespace lagfold::cli

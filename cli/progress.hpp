@@ -1,0 +1,42 @@
+// Shows how long work is going, and hears Ctrl-C.
+#pragma once
+
+#include <chrono>
+#include <mutex>
+#include <string>
+
+#include <lagfold/engine/data/context.hpp>
+
+namespace lagfold::cli {
+
+struct TaskState {
+  std::string task, unit;
+  double done = 0, total = 0;
+  double rate = 0;  // units a second; zero while it is not known
+};
+
+// "sweep [=====>    ] 52%  520 of 1,000 cells, 130/s, 4 s left". A width of zero gives a log's line, with no
+// bar.
+std::string progress_line(const TaskState& state, int width);
+
+// On a terminal, a bar after the first second; otherwise a line every half minute.
+// While one exists, SIGINT and SIGTERM ask the work to stop, and a later one ends the program at once.
+class ConsoleProgress final : public engine::Progress {
+ public:
+  ConsoleProgress();
+  ~ConsoleProgress() override;
+
+  void report(std::string_view task, double done, double total, std::string_view unit) override;
+  [[nodiscard]] bool cancelled() const override;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  std::mutex mutex_;
+  int width_;
+  TaskState state_;
+  Clock::time_point next_shown_, task_start_;
+  double done_at_start_ = 0;  // a resumed sweep's earlier cells do not count towards its rate
+};
+
+}  // namespace lagfold::cli

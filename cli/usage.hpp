@@ -1,0 +1,26 @@
+// What each command takes, and the help that says so.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <lagfold/engine/data/options.hpp>
+
+namespace lagfold::cli {
+
+struct Usage {
+  std::string name, purpose, example;
+  std::string input;  // what kind of file it reads: "model" or "result"
+  std::vector<engine::OptionSpec> options;
+  std::vector<engine::OptionSpec> common;  // those that a Request has members for
+};
+
+std::vector<Usage> all_usages();
+
+// "--json", or "-o" and "--output" with the separator between them.
+std::string flag_names(const engine::OptionSpec& spec, const std::string& separator);
+
+std::string overview_help(const std::vector<Usage>& usages);
+std::string command_help(const Usage& usage);
+
+}  // namespace lagfold::cli

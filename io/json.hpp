@@ -1,0 +1,19 @@
+// A result as JSON. Its tables and values carry their own places, as JSON pointers.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include <lagfold/io/tables.hpp>
+
+namespace lagfold::io {
+
+// One object, with `warnings` and `failure` beside the command's own keys, and each part under `runs`.
+std::string result_json(const engine::Result& result);
+
+// One table as a list of flat rows, in pieces.
+void write_table_json(const ResultView& result, const std::string& path,
+                      const std::function<void(std::string_view)>& write);
+
+}  // namespace lagfold::io

@@ -1,0 +1,85 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <lagfold/io/sheet.hpp>
+#include <lagfold/io/text.hpp>
+
+namespace lagfold::io {
+namespace {
+
+constexpr std::size_t head_rows = 40, tail_rows = 20, head_columns = 10, tail_columns = 6;
+
+std::string sheet_cell(const Field& field, std::size_t row, int digits) {
+  using Type = engine::Column::Type;
+  if (field.type() == Type::text) return one_line(field.text(row));
+  const double value = field.number(row);
+  if (std::isnan(value)) return {};
+  if (field.type() == Type::flag) return value != 0 ? "yes" : "no";
+  return number_text(value, field.type() == Type::integer ? 17 : digits);
+}
+
+}  // namespace
+
+std::string number_text(double value, int digits) {
+  if (value == 0) return "0";
+  std::string text = fmt::format("{:.{}g}", value, std::clamp(digits, 1, 17));
+  const std::size_t e = text.find('e');
+  if (e == std::string::npos) return text;
+  return text.substr(0, e + 1) + std::to_string(std::stoi(text.substr(e + 1)));
+}
+
+Sheet make_sheet(const ResultView& result, const engine::Passage& passage, bool whole) {
+  Sheet sheet;
+  if (passage.table.empty()) return sheet;
+  std::vector<engine::Passage::Shown> shown = passage.columns;
+  std::vector<std::string> omitted, names;
+  if (!whole && shown.size() > head_columns + tail_columns) {
+    omitted.push_back(fmt::format("{} of {} columns", with_commas(shown.size() - head_columns - tail_columns),
+                                  with_commas(shown.size())));
+    shown.erase(shown.begin() + head_columns, shown.end() - tail_columns);
+  }
+  for (const auto& column : shown) {
+    names.push_back(column.column);
+    sheet.columns.push_back({one_line(column.heading)});
+  }
+
+  std::size_t passed = 0;
+  result.scan(passage.table, names, passage.filters, [&](const Block& block) {
+    const RowTest passes(block, passage.filters);
+    std::vector<std::size_t> rows;
+    for (std::size_t row = 0; row < block.table.rows(); ++row) {
+      if (passes(row)) rows.push_back(row);
+    }
+    passed += rows.size();
+    const auto abridge = [&](auto& items) {
+      if (whole || items.size() <= head_rows + tail_rows) return;
+      items.erase(items.begin() + head_rows, items.end() - tail_rows);
+    };
+    abridge(rows);
+    for (std::size_t k = 0; k < shown.size(); ++k) {
+      const Field field(block, names[k]);
+      Sheet::Strip& strip = sheet.columns[k];
+      strip.numeric =
+          field.type() == engine::Column::Type::real || field.type() == engine::Column::Type::integer;
+      for (const std::size_t row : rows) strip.cells.push_back(sheet_cell(field, row, shown[k].digits));
+      abridge(strip.cells);
+    }
+  });
+
+  if (passed > sheet.rows()) {
+    sheet.gap = head_rows;
+    omitted.push_back(fmt::format("{} of {} rows", with_commas(passed - sheet.rows()), with_commas(passed)));
+  }
+  std::erase_if(sheet.columns, [](const Sheet::Strip& strip) {
+    return std::ranges::all_of(strip.cells, [](const std::string& cell) { return cell.empty(); });
+  });
+  if (!omitted.empty() && !sheet.columns.empty()) {
+    sheet.note = "Left out: " + join(omitted, " and ") +
+                 ". With the result stored (-o FILE.h5), 'lagfold show FILE.h5 --all' lists everything.";
+  }
+  return sheet;
+}
+
+}  // namespace lagfold::io

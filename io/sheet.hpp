@@ -1,0 +1,31 @@
+// The table of a Passage as text, for the summary and the report.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <lagfold/io/tables.hpp>
+
+namespace lagfold::io {
+
+struct Sheet {
+  struct Strip {
+    std::string heading;
+    bool numeric = false;
+    std::vector<std::string> cells{};  // a null is empty
+  };
+
+  std::vector<Strip> columns;  // none, if no row passes; a column of nulls alone is left out
+  std::size_t gap = 0;         // if not zero, rows were left out before this one
+  std::string note;            // what was left out
+
+  [[nodiscard]] std::size_t rows() const { return columns.empty() ? 0 : columns.front().cells.size(); }
+};
+
+// Unless `whole`, a long table keeps only its first and last rows, and a wide one its first and last columns.
+Sheet make_sheet(const ResultView& result, const engine::Passage& passage, bool whole);
+
+// With so many significant digits at most, and a short exponent: 0.25, 1.5e-7.
+std::string number_text(double value, int digits);
+
+}  // namespace lagfold::io

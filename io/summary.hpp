@@ -1,0 +1,20 @@
+// A result for a person at a terminal: wrapped paragraphs and aligned tables.
+#pragma once
+
+#include <string>
+
+#include <lagfold/io/tables.hpp>
+
+namespace lagfold::io {
+
+struct SummaryStyle {
+  int width = 100;
+  bool whole_tables = false;
+};
+
+std::string summary_text(const ResultView& result, const SummaryStyle& style = {});
+
+// "lagfold diagram MODEL --vary=tau=0:10", with `model` for MODEL.
+std::string command_line(const engine::Result& result, const std::string& model);
+
+}  // namespace lagfold::io

@@ -1,0 +1,145 @@
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include <lagfold/io/text.hpp>
+
+namespace lagfold::io {
+namespace {
+
+constexpr char32_t replacement_character = 0xFFFD;
+
+using CharacterRange = std::pair<char32_t, char32_t>;
+constexpr std::array<CharacterRange, 7> widthless{{{0x300, 0x36F},
+                                                   {0x1AB0, 0x1AFF},
+                                                   {0x1DC0, 0x1DFF},
+                                                   {0x200B, 0x200F},
+                                                   {0x20D0, 0x20FF},
+                                                   {0xFE00, 0xFE0F},
+                                                   {0xFE20, 0xFE2F}}};
+constexpr std::array<CharacterRange, 7> double_width{{{0x1100, 0x115F},
+                                                      {0x2E80, 0xA4CF},
+                                                      {0xAC00, 0xD7A3},
+                                                      {0xF900, 0xFAFF},
+                                                      {0xFF00, 0xFF60},
+                                                      {0x1F300, 0x1FAFF},
+                                                      {0x20000, 0x3FFFD}}};
+
+}  // namespace
+
+char32_t take_character(std::string_view& text) {
+  const auto lead = static_cast<unsigned char>(text.front());
+  text.remove_prefix(1);
+  if (lead < 0x80) return lead;
+  const std::size_t following = lead >= 0xF0 ? 3 : lead >= 0xE0 ? 2 : 1;
+  if (lead < 0xC2 || lead > 0xF4 || text.size() < following) return replacement_character;
+  char32_t code = lead & (0x3FU >> following);
+  for (std::size_t k = 0; k < following; ++k) {
+    const auto byte = static_cast<unsigned char>(text[k]);
+    if ((byte & 0xC0U) != 0x80) return replacement_character;
+    code = code << 6U | (byte & 0x3FU);
+  }
+  text.remove_prefix(following);
+  constexpr std::array<char32_t, 4> least{0, 0x80, 0x800, 0x10000};
+  const bool surrogate = code >= 0xD800 && code < 0xE000;
+  return code < least[following] || code > 0x10FFFF || surrogate ? replacement_character : code;
+}
+
+std::string printable(std::string_view text) {
+  std::string clean;
+  while (!text.empty()) {
+    const std::string_view before = text;
+    const char32_t code = take_character(text);
+    const bool control = (code < 0x20 && code != '\n' && code != '\t') || (code >= 0x7F && code < 0xA0);
+    const bool broken = code >= replacement_character && code <= 0xFFFF;
+    clean += control || broken ? "\uFFFD" : before.substr(0, before.size() - text.size());
+  }
+  return clean;
+}
+
+std::string one_line(std::string_view text) {
+  std::string line = printable(text);
+  std::ranges::replace_if(line, [](char c) { return c == '\n' || c == '\t'; }, ' ');
+  return line;
+}
+
+int display_width(std::string_view text) {
+  int width = 0;
+  while (!text.empty()) {
+    const char32_t code = take_character(text);
+    const auto holds = [&](const CharacterRange& range) {
+      return range.first <= code && code <= range.second;
+    };
+    if (std::ranges::none_of(widthless, holds)) width += std::ranges::any_of(double_width, holds) ? 2 : 1;
+  }
+  return width;
+}
+
+std::vector<std::string_view> split_lines(std::string_view text) {
+  std::vector<std::string_view> lines;
+  while (!text.empty()) {
+    lines.push_back(text.substr(0, text.find('\n')));
+    text.remove_prefix(std::min(text.size(), lines.back().size() + 1));
+  }
+  return lines;
+}
+
+std::vector<std::string> wrap(std::string_view text, int width) {
+  std::vector<std::string> lines;
+  for (std::string_view rest : split_lines(text)) {
+    const std::string indent(std::min(rest.find_first_not_of(' '), rest.size()), ' ');
+    std::string line;
+    for (std::size_t start = 0; (start = rest.find_first_not_of(' ')) != std::string_view::npos;) {
+      const std::string_view spaced_word = rest.substr(0, rest.find(' ', start));
+      rest.remove_prefix(spaced_word.size());
+      if (!line.empty() && display_width(line) + display_width(spaced_word) > width) {
+        lines.push_back(std::exchange(line, indent + std::string(spaced_word.substr(start))));
+      } else {
+        line += spaced_word;
+      }
+    }
+    lines.push_back(line);
+  }
+  return lines;
+}
+
+std::string escape_markup(std::string_view text) {
+  std::string escaped;
+  for (const char c : printable(text)) {
+    switch (c) {
+      case '&': escaped += "&amp;"; break;
+      case '<': escaped += "&lt;"; break;
+      case '>': escaped += "&gt;"; break;
+      case '"': escaped += "&quot;"; break;
+      default: escaped += c;
+    }
+  }
+  return escaped;
+}
+
+std::string shell_word(std::string_view text) {
+  const auto plain = [](unsigned char c) {
+    return c >= 0x80 || std::isalnum(c) != 0 || std::string_view("-_=+:,./@%").find(c) != std::string::npos;
+  };
+  if (!text.empty() && std::ranges::all_of(text, plain)) return std::string(text);
+  std::string word = "'";
+  for (const char c : text) word += c == '\'' ? std::string("'\\''") : std::string(1, c);
+  return word + "'";
+}
+
+std::string join(const std::vector<std::string>& pieces, std::string_view separator) {
+  std::string text;
+  for (const std::string& piece : pieces) {
+    if (&piece != pieces.data()) text += separator;
+    text += piece;
+  }
+  return text;
+}
+
+std::string with_commas(std::size_t count) {
+  std::string digits = std::to_string(count);
+  for (std::size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, 1, ',');
+  return digits;
+}
+
+}  // namespace lagfold::io

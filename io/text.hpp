@@ -1,0 +1,39 @@
+// Users' text and numbers, as the writers set them. All text is UTF-8.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace lagfold::io {
+
+// Removes the first character from a text that is not empty. A byte that is not UTF-8 gives U+FFFD.
+char32_t take_character(std::string_view& text);
+
+// With U+FFFD for each broken byte and each control character but the line end and the tab, so that the text
+// cannot steer a terminal or break an XML file.
+std::string printable(std::string_view text);
+
+// The same, with a space for each line end and tab.
+std::string one_line(std::string_view text);
+
+// In a terminal's cells: combining marks take none, and East Asian characters two.
+int display_width(std::string_view text);
+
+std::vector<std::string_view> split_lines(std::string_view text);
+
+// Breaks lines at spaces. Line ends and indentation are kept, and a word that is too long stays whole.
+std::vector<std::string> wrap(std::string_view text, int width);
+
+// For the content and the quoted attributes of HTML and SVG.
+std::string escape_markup(std::string_view text);
+
+// One word of a POSIX shell's command line, quoted only if it must be.
+std::string shell_word(std::string_view text);
+
+std::string join(const std::vector<std::string>& pieces, std::string_view separator);
+
+// "1,102"
+std::string with_commas(std::size_t count);
+
+}  // namespace lagfold::io
