@@ -8,11 +8,14 @@
 
 namespace lagfold::model {
 
-// Spells out Greek letters and subscripts, and drops an underscore before a digit.
+// Spells out Greek letters and subscripts, and drops an underscore between a letter and a digit.
 std::string ascii_name(std::string_view name);
 
 // The form for figures and reports, in Unicode: delta2 gives δ₂.
 std::string display_name(std::string_view ascii);
+
+// The bytes of the name that the text starts with, or 0.
+std::size_t name_length(std::string_view text);
 
 // Whether the whole text is one name of the equation language.
 bool is_name(std::string_view text);

@@ -1,0 +1,126 @@
+#include <algorithm>
+#include <charconv>
+#include <climits>
+#include <cmath>
+#include <numbers>
+
+#include <lagfold/model/builtins.hpp>
+
+namespace lagfold::model {
+namespace {
+
+using Arguments = std::span<const NodeId>;
+
+template <Op op>
+NodeId direct(Graph& g, Arguments x) {
+  return g.make(op, x[0]);
+}
+
+template <Op op>
+NodeId reciprocal_of(Graph& g, Arguments x) {
+  return g.divide(Graph::one, g.make(op, x[0]));
+}
+
+template <Op op>
+NodeId of_reciprocal(Graph& g, Arguments x) {
+  return g.make(op, g.divide(Graph::one, x[0]));
+}
+
+template <Op op>
+NodeId folded(Graph& g, Arguments x) {
+  NodeId result = x[0];
+  for (const NodeId next : x.subspan(1)) result = g.make(op, result, next);
+  return result;
+}
+
+template <int base>
+NodeId logarithm(Graph& g, Arguments x) {
+  return g.divide(g.make(Op::log, x[0]), g.make(Op::log, g.exact(base)));
+}
+
+NodeId heaviside(Graph& g, Arguments x) { return g.make(Op::less_equal, Graph::zero, x[0]); }
+
+// Divides by the larger of the two, so that it is smooth across both axes.
+NodeId angle(Graph& g, Arguments arguments) {
+  const NodeId y = arguments[0], x = arguments[1];
+  const NodeId half_turn = g.select(g.make(Op::less, y, Graph::zero), g.negate(pi_node(g)), pi_node(g));
+  const NodeId flat = g.add(g.make(Op::atan, g.divide(y, x)),
+                            g.select(g.make(Op::less, x, Graph::zero), half_turn, Graph::zero));
+  const NodeId steep = g.subtract(g.multiply(g.exact(0.5), half_turn), g.make(Op::atan, g.divide(x, y)));
+  return g.select(g.make(Op::less, g.multiply(x, x), g.multiply(y, y)), steep, flat);
+}
+
+constexpr Builtin builtin_table[] = {
+    {"exp", 1, 1, direct<Op::exp>},
+    {"log", 1, 1, direct<Op::log>},
+    {"ln", 1, 1, direct<Op::log>},
+    {"log10", 1, 1, logarithm<10>},
+    {"log2", 1, 1, logarithm<2>},
+    {"sqrt", 1, 1, direct<Op::sqrt>},
+    {"sin", 1, 1, direct<Op::sin>},
+    {"cos", 1, 1, direct<Op::cos>},
+    {"tan", 1, 1, direct<Op::tan>},
+    {"csc", 1, 1, reciprocal_of<Op::sin>},
+    {"sec", 1, 1, reciprocal_of<Op::cos>},
+    {"cot", 1, 1, reciprocal_of<Op::tan>},
+    {"asin", 1, 1, direct<Op::asin>},
+    {"acos", 1, 1, direct<Op::acos>},
+    {"atan", 1, 1, direct<Op::atan>},
+    {"arcsin", 1, 1, direct<Op::asin>},
+    {"arccos", 1, 1, direct<Op::acos>},
+    {"arctan", 1, 1, direct<Op::atan>},
+    {"acsc", 1, 1, of_reciprocal<Op::asin>},
+    {"asec", 1, 1, of_reciprocal<Op::acos>},
+    {"acot", 1, 1, of_reciprocal<Op::atan>},
+    {"sinh", 1, 1, direct<Op::sinh>},
+    {"cosh", 1, 1, direct<Op::cosh>},
+    {"tanh", 1, 1, direct<Op::tanh>},
+    {"csch", 1, 1, reciprocal_of<Op::sinh>},
+    {"sech", 1, 1, reciprocal_of<Op::cosh>},
+    {"coth", 1, 1, reciprocal_of<Op::tanh>},
+    {"asinh", 1, 1, direct<Op::asinh>},
+    {"acosh", 1, 1, direct<Op::acosh>},
+    {"atanh", 1, 1, direct<Op::atanh>},
+    {"arcsinh", 1, 1, direct<Op::asinh>},
+    {"arccosh", 1, 1, direct<Op::acosh>},
+    {"arctanh", 1, 1, direct<Op::atanh>},
+    {"acsch", 1, 1, of_reciprocal<Op::asinh>},
+    {"asech", 1, 1, of_reciprocal<Op::acosh>},
+    {"acoth", 1, 1, of_reciprocal<Op::atanh>},
+    {"atan2", 2, 2, angle},
+    {"abs", 1, 1, direct<Op::abs>},
+    {"sign", 1, 1, direct<Op::sign>},
+    {"heaviside", 1, 1, heaviside},
+    {"min", 2, INT_MAX, folded<Op::min>},
+    {"max", 2, INT_MAX, folded<Op::max>},
+    {"if", 3, 3, [](Graph& g, Arguments x) { return g.select(x[0], x[1], x[2]); }},
+};
+
+}  // namespace
+
+std::span<const Builtin> builtins() { return builtin_table; }
+
+const Builtin* find_builtin(std::string_view name) {
+  const Builtin* found = std::ranges::find(builtin_table, name, &Builtin::name);
+  return found == std::end(builtin_table) ? nullptr : found;
+}
+
+NodeId pi_node(Graph& graph) { return graph.decimal(std::numbers::pi, "pi"); }
+
+std::optional<NodeId> number_node(Graph& graph, const std::string& digits) {
+  double value = 0;
+  if (std::from_chars(digits.data(), digits.data() + digits.size(), value).ec != std::errc{})
+    return std::nullopt;
+  // Two decimals of at most 15 digits never share a double, and these sixteenths are such decimals.
+  const bool is_exact = digits.size() <= 15 && value < 1e11 && 16 * value == std::floor(16 * value);
+  return is_exact ? graph.exact(value) : graph.decimal(value, digits);
+}
+
+NodeId comparison_node(Graph& graph, std::string_view symbol, NodeId a, NodeId b) {
+  if (symbol == "==") return graph.make(Op::equal, a, b);
+  if (symbol == "!=") return graph.subtract(Graph::one, graph.make(Op::equal, a, b));
+  if (symbol[0] == '>') std::swap(a, b);
+  return graph.make(symbol.size() == 1 ? Op::less : Op::less_equal, a, b);
+}
+
+}  // namespace lagfold::model

@@ -1,0 +1,125 @@
+#include <algorithm>
+#include <climits>
+
+#include <lagfold/model/derivative.hpp>
+
+namespace lagfold::model {
+namespace {
+
+constexpr NodeId zero = Graph::zero, one = Graph::one;
+
+// g′(a), where self = g(a).
+NodeId unary_slope(Graph& g, Op op, NodeId a, NodeId self) {
+  const auto square = [&](NodeId x) { return g.multiply(x, x); };
+  const auto inverse_root = [&](NodeId x) { return g.divide(one, g.make(Op::sqrt, x)); };
+  switch (op) {
+    case Op::negate: return g.exact(-1);
+    case Op::exp: return self;
+    case Op::log: return g.divide(one, a);
+    case Op::sqrt: return g.divide(g.exact(0.5), self);
+    case Op::sin: return g.make(Op::cos, a);
+    case Op::cos: return g.negate(g.make(Op::sin, a));
+    case Op::tan: return g.add(one, square(self));
+    case Op::asin: return inverse_root(g.subtract(one, square(a)));
+    case Op::acos: return g.negate(inverse_root(g.subtract(one, square(a))));
+    case Op::atan: return g.divide(one, g.add(one, square(a)));
+    case Op::sinh: return g.make(Op::cosh, a);
+    case Op::cosh: return g.make(Op::sinh, a);
+    case Op::tanh: return g.subtract(one, square(self));
+    case Op::asinh: return inverse_root(g.add(one, square(a)));
+    case Op::acosh: return inverse_root(g.subtract(square(a), one));
+    case Op::atanh: return g.divide(one, g.subtract(one, square(a)));
+    case Op::abs: return g.make(Op::sign, a);
+    default: return zero;
+  }
+}
+
+// b − 1, but 0 where b = 0, so that the factor b in front does not meet 0^(−1).
+NodeId lowered_exponent(Graph& g, NodeId b) {
+  const NodeId less_one = g.subtract(b, one);
+  return g[b].op == Op::constant ? less_one : g.select(g.make(Op::equal, b, zero), zero, less_one);
+}
+
+NodeId chain_rule(Graph& g, NodeId self, const std::array<NodeId, 3>& rates) {
+  const Node node = g[self];
+  const NodeId a = node.operands[0], b = node.operands[1];
+  const NodeId da = rates[0], db = rates[1];
+  switch (node.op) {
+    case Op::add: return g.add(da, db);
+    case Op::subtract: return g.subtract(da, db);
+    case Op::multiply: return g.add(g.multiply(da, b), g.multiply(a, db));
+    case Op::divide: return g.multiply(g.subtract(da, g.multiply(self, db)), g.divide(one, b));
+    case Op::power: {
+      const NodeId by_base = g.multiply(b, g.power(a, lowered_exponent(g, b)));
+      return g.add(g.multiply(by_base, da), g.multiply(g.make(Op::power_log, a, b), db));
+    }
+    case Op::power_log: {
+      const NodeId less_one = g.subtract(b, one);
+      const NodeId by_base = g.add(g.multiply(b, g.make(Op::power_log, a, less_one)), g.power(a, less_one));
+      return g.add(g.multiply(by_base, da), g.multiply(g.multiply(self, g.make(Op::log, a)), db));
+    }
+    case Op::min: return g.select(g.make(Op::less_equal, a, b), da, db);
+    case Op::max: return g.select(g.make(Op::less_equal, b, a), da, db);
+    case Op::select: return g.select(a, db, rates[2]);
+    default: return g.multiply(unary_slope(g, node.op, a, self), da);
+  }
+}
+
+// Merges the operands' gradients, variable by variable.
+Gradient gradient_of(Graph& graph, NodeId id, std::array<std::span<const Partial>, 3> rest) {
+  Gradient gradient;
+  while (true) {
+    int variable = INT_MAX;
+    for (const auto& partials : rest)
+      variable = partials.empty() ? variable : std::min(variable, partials[0].variable);
+    if (variable == INT_MAX) return gradient;
+    std::array<NodeId, 3> rates{};
+    for (int k = 0; k < 3; ++k) {
+      if (rest[k].empty() || rest[k][0].variable != variable) continue;
+      rates[k] = rest[k][0].node;
+      rest[k] = rest[k].subspan(1);
+    }
+    if (const NodeId rate = chain_rule(graph, id, rates); rate != zero) gradient.push_back({variable, rate});
+  }
+}
+
+}  // namespace
+
+std::vector<Gradient> differentiate(Graph& graph, std::span<const NodeId> roots,
+                                    const std::function<Gradient(const Node&)>& seed) {
+  const std::vector<NodeId> order = graph.reachable(roots);
+  std::vector<Gradient> gradients(order.size());
+  const auto of = [&](NodeId id) -> Gradient& {
+    return gradients[std::ranges::lower_bound(order, id) - order.begin()];
+  };
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    const Node node = graph[order[k]];
+    if (node.dependence == 0) continue;
+    std::array<std::span<const Partial>, 3> operands;
+    for (int j = 0; j < node.arity(); ++j) operands[j] = of(node.operands[j]);
+    gradients[k] = node.arity() == 0 ? seed(node) : gradient_of(graph, order[k], operands);
+  }
+  std::vector<Gradient> result;
+  result.reserve(roots.size());
+  for (const NodeId root : roots) result.push_back(of(root));
+  return result;
+}
+
+std::vector<NodeId> derivatives_along(Graph& graph, std::span<const NodeId> roots,
+                                      const std::function<NodeId(const Node&)>& rate) {
+  const auto seed = [&](const Node& leaf) {
+    const NodeId node = rate(leaf);
+    return node == zero ? Gradient{} : Gradient{{0, node}};
+  };
+  std::vector<NodeId> result;
+  for (const Gradient& gradient : differentiate(graph, roots, seed))
+    result.push_back(gradient.empty() ? zero : gradient[0].node);
+  return result;
+}
+
+std::vector<NodeId> derivatives_by_leaf(Graph& graph, std::span<const NodeId> roots, NodeId leaf) {
+  return derivatives_along(graph, roots,
+                           [wanted = graph[leaf]](const Node& node) { return node == wanted ? one : zero; });
+}
+
+}  // namespace lagfold::model

@@ -1,0 +1,104 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <lagfold/model/compiled.hpp>
+#include <lagfold/model/derivative.hpp>
+#include <lagfold/model/evaluator.hpp>
+#include <lagfold/model/names.hpp>
+
+namespace lagfold::model {
+namespace {
+
+std::optional<int> position_of(const std::vector<std::string>& names, std::string_view name) {
+  const auto found = std::ranges::find(names, ascii_name(name));
+  if (found == names.end()) return std::nullopt;
+  return static_cast<int>(found - names.begin());
+}
+
+}  // namespace
+
+Model::Model(const Description& description) : compiled_(std::make_shared<Compiled>(description)) {
+  for (const ParameterText& parameter : description.parameters) {
+    values_.push_back(constant_value(parameter.value));
+    texts_.push_back(parameter.value.text);
+  }
+}
+
+const Description& Model::description() const { return compiled_->description; }
+const std::vector<std::string>& Model::warnings() const { return compiled_->warnings; }
+const std::vector<State>& Model::states() const { return compiled_->states; }
+const std::vector<std::string>& Model::state_names() const { return compiled_->equations.state_names; }
+const std::vector<Slot>& Model::slots() const { return compiled_->equations.slots; }
+const std::vector<std::string>& Model::lag_texts() const { return compiled_->equations.lag_texts; }
+const std::vector<JacobianEntry>& Model::jacobian_entries() const { return compiled_->entries; }
+const std::vector<std::string>& Model::quantity_names() const { return compiled_->equations.quantity_names; }
+const std::vector<std::string>& Model::parameter_names() const {
+  return compiled_->equations.parameter_names;
+}
+bool Model::enters_lags(int parameter) const { return compiled_->in_lags[parameter]; }
+bool Model::enters_coefficients(int parameter) const { return compiled_->in_coefficients[parameter]; }
+bool Model::is_smooth() const { return compiled_->switches.empty(); }
+bool Model::is_autonomous() const { return compiled_->autonomous; }
+
+void Model::set_parameter(int index, double value) {
+  values_[index] = value;
+  texts_[index] = fmt::format("{}", value);
+}
+
+void Model::set_parameter(int index, const Snippet& constant_expression) {
+  values_[index] = constant_value(constant_expression);
+  texts_[index] = constant_expression.text;
+}
+
+std::optional<int> Model::find_parameter(std::string_view name) const {
+  return position_of(parameter_names(), name);
+}
+
+std::optional<int> Model::find_state(std::string_view name) const { return position_of(state_names(), name); }
+
+int Model::parameter_index(const Snippet& name) const {
+  if (const auto index = find_parameter(name.text)) return *index;
+  const char* but = find_state(name.text)                      ? ": it is a state"
+                    : position_of(quantity_names(), name.text) ? ": the equations define it"
+                                                               : "";
+  throw InputError(name.start, fmt::format("the model has no parameter '{}'{}.{}", name.text, but,
+                                           suggestion(ascii_name(name.text), parameter_names())));
+}
+
+int Model::state_index(const Snippet& name) const {
+  if (const auto index = find_state(name.text)) return *index;
+  throw InputError(name.start, fmt::format("the model has no state '{}'.{}", name.text,
+                                           suggestion(ascii_name(name.text), state_names())));
+}
+
+bool Model::lags_are_linear_in(int parameter) const {
+  const std::scoped_lock lock(compiled_->mutex);
+  Graph& graph = compiled_->equations.graph;
+  const NodeId leaf = graph.parameter(parameter);
+  std::vector<NodeId> uses = derivatives_by_leaf(graph, compiled_->equations.lags, leaf);
+  // A step has the derivative zero, but is not linear.
+  for (const NodeId id : graph.reachable(compiled_->equations.lags)) {
+    const Op op = graph[id].op;
+    if (op == Op::sign || (op >= Op::less && op <= Op::equal)) uses.push_back(id);
+  }
+  return !std::ranges::binary_search(graph.reachable(uses), leaf);
+}
+
+void Model::require_autonomous() const {
+  if (is_autonomous()) return;
+  throw InputError(description().equations.place(compiled_->equations.first_time.begin),
+                   "t outside a lag makes the model non-autonomous, so it has no equilibria to analyse. Only "
+                   "`simulate` and sweeps of the attractor take such a model.");
+}
+
+std::vector<double> Model::initial_state() const {
+  Evaluator<double> history(history_tape());
+  history.set_parameters(values_);
+  history.run();
+  const auto values = history.outputs().subspan(2 * states().size(), states().size());
+  return {values.begin(), values.end()};
+}
+
+}  // namespace lagfold::model

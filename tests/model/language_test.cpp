@@ -1,0 +1,138 @@
+#include <cmath>
+
+#include <gmock/gmock.h>
+
+#include <lagfold/model/evaluator.hpp>
+#include <lagfold/model/names.hpp>
+
+#include "support/models.hpp"
+
+namespace lagfold::model {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using testing::make_model;
+using ::testing::ThrowsMessage;
+
+double constant(const std::string& text) { return constant_value({text}); }
+
+std::vector<double> rates_at(const Model& model, const std::vector<double>& slots) {
+  Evaluator<double> evaluator(model.tape({}));
+  evaluator.set_parameters(model.parameters());
+  std::ranges::copy(slots, evaluator.inputs().begin());
+  evaluator.run();
+  return {evaluator.outputs().begin(), evaluator.outputs().begin() + model.size()};
+}
+
+std::string refusal(const std::string& equations) {
+  try {
+    const Model model = make_model(equations, {{"gamma", 1}, {"tau", 1}});
+    (void)model.checked_lags(model.parameters());
+    model.require_autonomous();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "accepted";
+}
+
+TEST(Language, PowersGroupFromTheRightAndBindTighterThanAMinus) {
+  EXPECT_EQ(constant("2^3^2"), 512);
+  EXPECT_EQ(constant("-2**2"), -4);
+  EXPECT_EQ(constant("2^-2"), 0.25);
+  EXPECT_EQ(constant("12/3/2 - 1 - 1"), 0);
+  EXPECT_EQ(constant("1 - (2 - 3)*[4/(8/2)]"), 2);
+}
+
+TEST(Language, FunctionsHaveTheirUsualValues) {
+  EXPECT_DOUBLE_EQ(constant("log10(1000) + ln(exp(2))"), 5);
+  EXPECT_EQ(constant("heaviside(0) + sign(0) + min(3, 2, 5) + max(1, abs(-4))"), 7);
+  EXPECT_EQ(constant("if(1 < 2 and (2 >= 3 or 1 != 2), 5, 6)"), 5);
+  for (const double angle : {-3.0, -2.0, -0.3, 0.3, 1.5, 2.9}) {
+    EXPECT_NEAR(constant(fmt::format("atan2(sin({0}), cos({0}))", angle)), angle, 1e-15);
+  }
+}
+
+TEST(Language, TextFromAPdfMeansTheSame) {
+  const Model model = make_model("x′ = −δ₂·x² + 2×10⁻¹\u00a0∗ .5,\nẏ = 𝑥", {{"delta_2", 3}});
+  EXPECT_THAT(rates_at(model, {2, 0}), ElementsAre(-12 + 0.1, 2));
+}
+
+TEST(Language, LinesContinueAtOperatorsAndDefinitionsComeInAnyOrder) {
+  const Model model =
+      make_model("dx/dt = f(x, 2) +\n q\n - 1 # note\nf(a, b) = a*b + q\nq = 2*r\nr = x\ny'(t) = y(t)");
+  EXPECT_THAT(model.state_names(), ElementsAre("x", "y"));
+  EXPECT_THAT(rates_at(model, {3, 7}), ElementsAre(17, 7));
+}
+
+TEST(Language, EqualLagsShareASlotAndQuantitiesCanBeDelayed) {
+  const Model model = make_model("q = x(t - a)\nx' = x(t - a - b) + x(t - (a + b)) + q(t - b) + x(t - a/2)",
+                                 {{"a", 1}, {"b", 2}});
+  EXPECT_THAT(model.lag_texts(), ElementsAre("0", "a", "a + b", "a/2"));
+  EXPECT_THAT(model.checked_lags(model.parameters()), ElementsAre(0, 1, 3, 0.5));
+  EXPECT_THAT(rates_at(model, {0, 0, 1, 10}), ElementsAre(13));
+  EXPECT_TRUE(model.lags_are_linear_in(0));
+  EXPECT_FALSE(model.enters_coefficients(0));
+  EXPECT_FALSE(make_model("x' = x(t - a^2)", {{"a", 1}}).lags_are_linear_in(0));
+}
+
+TEST(Names, HaveOneAsciiForm) {
+  EXPECT_EQ(ascii_name("δ₂"), "delta2");
+  EXPECT_EQ(ascii_name("delta_2"), "delta2");
+  EXPECT_NE(ascii_name("w_1_12"), ascii_name("w_11_2"));
+  EXPECT_EQ(display_name("Omega3"), "Ω₃");
+  EXPECT_EQ(display_name("sigma"), "σ");
+  EXPECT_EQ(display_name("rate_a"), "rate_a");
+}
+
+TEST(Errors, QuoteTheLineWithACaret) {
+  EXPECT_EQ(refusal("y' = 1\nx' = τ - gama*x"),
+            "test:2:10: unknown name 'gama'. Did you mean 'gamma'?\n    x' = τ - gama*x\n             ^");
+}
+
+TEST(Errors, NameTheCauseAndTheFix) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"x' = 2x", "2*x"},
+      {"x' = x(1 - x)", "x*(1 - x)"},
+      {"x' = gamma(1 - x)", "gamma*(1 - x)"},
+      {"x' = gammax", "gamma*x"},
+      {"x' = (1 + x\ny' = 1", "never closed"},
+      {"x' = 1 +\ny' = 1", "missing after '+'"},
+      {"x' = 0,5*x", "decimal comma"},
+      {"x' = x(t + tau)", "future"},
+      {"x' = x(t - x)", "state-dependent"},
+      {"x' = x(t/2)", "time-dependent"},
+      {"x' = x'(t - tau)", "neutral"},
+      {"x' = integral(x)", "distributed"},
+      {"x' = x(t - 1) + sin(t)", "1:21: t outside a lag"},
+      {"a = b\nb = a\nx' = a", "a → b → a"},
+      {"x'' = -x", "first derivatives"},
+      {"x' = 1\nx' = 2", "already a state"},
+      {"tau' = 1", "already a parameter"},
+      {"pi' = 1", "reserved"},
+      {"a = 1", "no differential equation"},
+      {"x' = x < 1", "if(a < b"},
+      {"x' = exp(1, 2)", "takes 1 argument"},
+      {"x' = 1e999", "range"},
+      {"x' = " + std::string(201, '(') + "x" + std::string(201, ')'), "limit of 200"}};
+  for (const auto& [equations, words] : cases) EXPECT_THAT(refusal(equations), HasSubstr(words)) << equations;
+  EXPECT_THAT([] { constant("1/0"); }, ThrowsMessage<InputError>(HasSubstr("no finite value")));
+}
+
+TEST(Errors, ANanNamesItsExpressionAndValues) {
+  const Model model = make_model("x' = 1 - if(x > 5, log(-x), 2*sqrt(x(t - 1) - a))", {{"a", 3}});
+  EXPECT_THAT(
+      model.explain_undefined(std::vector{1.0, 2.0}, 0, model.parameters()),
+      AllOf(HasSubstr("sqrt(x(t - 1) - a) (test:1:31) is not a number"), HasSubstr("x(t - 1) = 2, a = 3")));
+  EXPECT_THAT(model.explain_undefined(std::vector{1.0, 3.0}, 0, model.parameters()),
+              HasSubstr("- a) (test:1:31) has no finite derivative"));
+  EXPECT_EQ(model.explain_undefined(std::vector{1.0, 4.0}, 0, model.parameters()), "");
+}
+
+TEST(Warnings, NameAnUnusedParameter) {
+  EXPECT_THAT(make_model("x' = a*x", {{"a", 1}, {"b", 1}}).warnings(), ElementsAre(HasSubstr("'b'")));
+}
+
+}  // namespace
+}  // namespace lagfold::model
