@@ -1,6 +1,8 @@
 #include <array>
 
 #include <lagfold/spectra/characteristic.hpp>
+#include <lagfold/spectra/roots/slopes.hpp>
+#include <lagfold/spectra/roots/solver.hpp>
 
 namespace lagfold::spectra {
 
@@ -20,38 +22,16 @@ void characteristic_matrix(const LinearSystem& system, Complex lambda, int order
   }
 }
 
-std::optional<Root> polish_root(const LinearSystem& system, Complex guess, int multiplicity) {
-  ComplexMatrix matrix;
-  Lu<Complex> lu;
-  for (int iteration = 0; iteration < 50; ++iteration) {
-    characteristic_matrix(system, guess, 0, matrix);
-    Complex step = 0;
-    if (lu.factor(matrix)) {
-      characteristic_matrix(system, guess, 1, matrix);
-      lu.solve(matrix);
-      step = static_cast<double>(multiplicity) / matrix.trace();
-    }
-    guess -= step;
-    if (std::abs(step) <= 1e-13 * (1 + std::abs(guess))) {
-      return Root{{guess.real(), std::abs(guess.imag())}, multiplicity, 1e-12 * (1 + std::abs(guess))};
-    }
-  }
-  return {};
+// The solvers here are kept only to spare the analysis of the same shape again.
+std::optional<Root> polish_root(const LinearSystem& system, Complex guess, int /*multiplicity*/) {
+  thread_local SpectrumSolver solver;
+  return solver.polish(system, guess);
 }
 
 Complex root_slope(const LinearSystem& system, const LinearSystem& rate, const Root& root) {
-  ComplexMatrix matrix;
-  characteristic_matrix(system, root.value, 0, matrix);
-  const NullVectors null = null_vectors(matrix);
-  Complex by_path = 0, by_root = null.left.cwiseProduct(null.right).sum();
-  for (std::size_t e = 0; e < system.entries.size(); ++e) {
-    const LinearSystem::Entry& entry = system.entries[e];
-    const double lag = system.lags[entry.lag];
-    const Complex weight = null.left[entry.row] * null.right[entry.column] * std::exp(-lag * root.value);
-    by_root += weight * lag * entry.value;
-    by_path += weight * (rate.entries[e].value - root.value * rate.lags[entry.lag] * entry.value);
-  }
-  return by_path / by_root;
+  thread_local SlopeSolver solver;
+  solver.load(system, rate);
+  return solver.slope(root);
 }
 
 }  // namespace lagfold::spectra

@@ -1,0 +1,69 @@
+// The kernel for any block: f(λ) from the LU factors of Δ(λ).
+//
+// Near a sample, Δ(λ + h) = Δ(λ)(I + E), and the columns of Δ⁻¹ bound ‖E‖_F. While that is ρ < 1, log det(I +
+// E) is tr E to within −ρ − log(1 − ρ). Two samples whose reaches meet thus fix the phase between them to
+// within less than π, however fast it turns.
+#pragma once
+
+#include <optional>
+
+#include <lagfold/spectra/roots/band_matrix.hpp>
+#include <lagfold/spectra/roots/blocks.hpp>
+#include <lagfold/spectra/roots/determinant.hpp>
+#include <lagfold/spectra/roots/jet.hpp>
+
+namespace lagfold::spectra {
+
+class BandDeterminant final : public Determinant {
+ public:
+  struct Sample {
+    Complex at;
+    double angle = 0, size = 0;  // arg f and log|f|
+    double reach = 0;
+    int slot = 0;
+
+    [[nodiscard]] double phase() const { return angle; }
+  };
+
+  // The block must outlive the calls that follow.
+  void load(const Block& block);
+
+  Local at(Complex lambda) override;
+  Extent extent(double line) override;
+  double turn(Complex from, Complex to, Walk& walk) override;
+  double far_phase(Complex lambda) override;
+
+  // ∂ log f/∂λ and ∂ log f/∂s, where the block was made from `system` in this unit, and `rate` is d/ds of
+  // that.
+  std::pair<Complex, Complex> logarithmic_rates(Complex lambda, const LinearSystem& system,
+                                                const LinearSystem& rate, double unit);
+
+  bool sample(Complex lambda, int slot, Sample& sample);
+  std::optional<int> wraps(const Sample& a, const Sample& b);
+
+ private:
+  template <class Direction>
+  void factor_jets(Complex lambda, double diagonal_blur, Direction direction);
+  void factor_values(Complex lambda, bool pivoting);
+  void set_delay_factors(Complex lambda);
+  [[nodiscard]] double pivot_nudge(Complex lambda) const {
+    return epsilon * (magnitude(lambda) + epsilon * norm);
+  }
+
+  void invert();
+  [[nodiscard]] Complex inverse(int row, int column) const;
+  double change_bound(double real_part, double step);
+  double reach(double real_part);
+  [[nodiscard]] double predicted_turn(const Sample& sample, Complex step) const;
+
+  const Block* block_ = nullptr;
+  bool vertical_ = true;  // the piece that is being walked
+  BandMatrix<Jet> jets_;
+  BandMatrix<Complex> values_;
+  std::vector<Complex> factors_;  // e^(−λτ_j)
+  std::vector<double> inverse_;   // each row holds its real parts, then its imaginary parts
+  std::vector<double> column_norms_, column_changes_, lag_changes_;
+  std::vector<Complex> traces_;  // for each slot: tr Δ⁻¹, then tr(Δ⁻¹A_j)e^(−λτ_j) for j > 0
+};
+
+}  // namespace lagfold::spectra

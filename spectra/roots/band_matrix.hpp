@@ -1,0 +1,71 @@
+// A band matrix and its LU factors. A dense matrix is the case of the widest band.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include <lagfold/spectra/lu_kernels.hpp>
+
+namespace lagfold::spectra {
+
+// `Entry` is a number with magnitude(), reciprocal(), *, -= and ==.
+template <class Entry>
+class BandMatrix {
+ public:
+  // Rows have room for the entries that pivoting moves up to twice the band's width right of the diagonal.
+  void clear(int size, int band) {
+    size_ = size;
+    band_ = band;
+    stride_ = std::min(3 * band, size);
+    entries_.assign(static_cast<std::size_t>(size - 1) * stride_ + size, Entry{});
+    pivots_.resize(size);
+    ends_.resize(size);
+  }
+
+  Entry& operator()(int row, int column) { return entries_[row * stride_ + column]; }
+
+  // Step k swaps rows k and pivot(k), then stores its multipliers in column k, down to rows_end(k). Row k of
+  // U stops before columns_end(k). An exactly zero pivot has `nudge` subtracted from it.
+  void factor(bool pivoting, const Entry& nudge) {
+    BandMatrix& a = *this;
+    for (int k = 0; k < size_; ++k) ends_[k] = std::min(size_, k + band_ + 1);
+    for (int k = 0; k < size_; ++k) {
+      int pivot = k;
+      double largest = magnitude(a(k, k));
+      for (int i = k + 1; pivoting && i < rows_end(k); ++i) {
+        if (const double size = magnitude(a(i, k)); size > largest) largest = size, pivot = i;
+      }
+      pivots_[k] = pivot;
+      if (pivot != k) {
+        std::swap_ranges(&a(k, k), &a(k, k) + (std::max(ends_[k], ends_[pivot]) - k), &a(pivot, k));
+        std::swap(ends_[k], ends_[pivot]);
+      }
+      if (largest == 0) a(k, k) -= nudge;
+      if (k + 1 < size_) eliminate(k);
+    }
+  }
+
+  [[nodiscard]] int pivot(int k) const { return pivots_[k]; }
+  [[nodiscard]] int rows_end(int k) const { return std::min(size_, k + band_ + 1); }
+  [[nodiscard]] int columns_end(int k) const { return ends_[k]; }
+
+ private:
+  void eliminate(int k) {
+    const Entry* source = &(*this)(k, k);
+    const Entry inverse = reciprocal(*source);
+    const int width = ends_[k] - k;
+    for (int i = k + 1; i < rows_end(k); ++i) {
+      Entry* target = &(*this)(i, k);
+      if (*target == Entry{}) continue;
+      const Entry multiplier = *target = *target * inverse;
+      for (int j = 1; j < width; ++j) target[j] -= multiplier * source[j];
+      ends_[i] = std::max(ends_[i], ends_[k]);
+    }
+  }
+
+  int size_ = 0, band_ = 0, stride_ = 0;
+  std::vector<Entry> entries_;
+  std::vector<int> pivots_, ends_;
+};
+
+}  // namespace lagfold::spectra

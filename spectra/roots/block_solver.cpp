@@ -1,0 +1,86 @@
+#include <lagfold/spectra/roots/block_solver.hpp>
+
+namespace lagfold::spectra {
+
+void BlockSolver::load() {
+  if (expansion_) polynomial_.load(*block_, expansion_->expand(*block_));
+  band_.load(*block_);
+  search_.start(*block_, kernel());
+  is_sharpened_ = false;
+}
+
+Walk::Outcome BlockSolver::count(double line, int most_roots) {
+  Determinant& f = kernel();
+  starts_.clear();
+  if (f.longest_lag == 0) {
+    line_ = -infinity;
+    counted_ = f.degree;
+    if (expansion_) starts_.emplace_back(0);
+    return Walk::Outcome::done;
+  }
+  line_ = line;
+  counted_ = 0;
+  const Complex top(line, f.extent(line).top);
+  if (!std::isfinite(top.imag())) return Walk::Outcome::too_many;
+  // The count that stability rests on is worth more patience than one that only adds stable roots.
+  const long patience = most_roots < root_limit ? 20'000
+                        : expansion_            ? 10'000'000
+                                                : 20'000 + 5'000'000 / f.degree;
+  Walk walk{.most_roots = most_roots, .patience = patience, .dips = &starts_};
+  const double turn = f.turn(line, top, walk);
+  if (walk.outcome == Walk::Outcome::too_many) counted_ = most_roots;
+  if (walk.outcome != Walk::Outcome::done) return walk.outcome;
+  counted_ = static_cast<int>(std::lround((f.far_phase(top) - turn) / std::numbers::pi));
+  return counted_ < 0 ? Walk::Outcome::touches_root : Walk::Outcome::done;
+}
+
+bool BlockSolver::is_blunt(const Root& root) const {
+  return expansion_ && block_->size > 1 &&
+         (root.multiplicity > 1 || root.error > 2e-12 * (magnitude(root.value) + block_->norm));
+}
+
+// The expanded determinant resolves a double root only to the square root of the rounding error. The matrix
+// itself resolves it fully if it is semisimple, as in a symmetric network.
+void BlockSolver::sharpen() {
+  const auto largest_error = [&](const RootSearch& search) {
+    double error = 0;
+    for (const Root& root : search.roots())
+      error = std::max(error, root.value.real() > line_ ? root.error : 0);
+    return error;
+  };
+  starts_.clear();
+  for (const Root& root : search_.roots()) starts_.push_back(root.value);
+  sharper_.start(*block_, band_);
+  is_sharpened_ = sharper_.search_cheaply(line_, counted_, starts_, {}) &&
+                  largest_error(sharper_) < largest_error(search_);
+}
+
+bool BlockSolver::gather(std::span<const Complex> hints) {
+  is_sharpened_ = false;
+  if (!search_.search_cheaply(line_, counted_, hints, starts_) && !search_.search_thoroughly()) return false;
+  const std::vector<Root>& found = search_.roots();
+  if (std::any_of(found.begin(), found.end(),
+                  [&](const Root& root) { return root.value.real() > line_ && is_blunt(root); })) {
+    sharpen();
+  }
+  return true;
+}
+
+void BlockSolver::gather_few() {
+  is_sharpened_ = false;
+  search_.search_cheaply(line_, std::min(counted_, 16), {}, starts_);
+}
+
+std::optional<Root> BlockSolver::polish(Complex guess) {
+  std::optional<Root> root = descend(kernel(), guess);
+  if (root && is_blunt(*root)) {
+    const std::optional<Root> sharper = descend(band_, guess);
+    if (sharper && sharper->error < root->error && overlap(in_upper_half(*sharper), in_upper_half(*root))) {
+      root = sharper;
+    }
+  }
+  if (!root) return {};
+  return in_upper_half(*root);
+}
+
+}  // namespace lagfold::spectra

@@ -1,0 +1,53 @@
+// Counts and finds the roots of one block, with the kernel that suits it.
+//
+// With no root on the line Re λ = σ, the argument principle and the symmetry f(λ̄) = conj f(λ) leave
+// n/2 − (the change of arg f from σ up to σ + i∞)/π roots right of it.
+#pragma once
+
+#include <lagfold/spectra/roots/band_determinant.hpp>
+#include <lagfold/spectra/roots/quasi_polynomial.hpp>
+#include <lagfold/spectra/roots/search.hpp>
+
+namespace lagfold::spectra {
+
+class BlockSolver {
+ public:
+  explicit BlockSolver(const Block& block) : block_(&block), expansion_(Expansion::plan(block)) {}
+
+  // Takes the block's present values, and forgets its roots.
+  void load();
+
+  [[nodiscard]] double longest_lag() { return kernel().longest_lag; }
+
+  // Counts the roots right of a line; with no delay in the determinant, all of them.
+  Walk::Outcome count(double line, int most_roots);
+  [[nodiscard]] int counted() const { return counted_; }  // after `too_many`, a lower bound
+
+  // Looks for the roots last counted. False if it finds another number.
+  bool gather(std::span<const Complex> hints);
+  // Those near the line, where they are too many to find them all.
+  void gather_few();
+  [[nodiscard]] const std::vector<Root>& roots() const {
+    return (is_sharpened_ ? sharper_ : search_).roots();
+  }
+
+  // The root that a guess leads to, in the upper half plane.
+  std::optional<Root> polish(Complex guess);
+
+ private:
+  Determinant& kernel() { return expansion_ ? static_cast<Determinant&>(polynomial_) : band_; }
+  [[nodiscard]] bool is_blunt(const Root& root) const;
+  void sharpen();
+
+  const Block* block_;
+  std::optional<Expansion> expansion_;
+  QuasiPolynomial polynomial_;
+  BandDeterminant band_;
+  RootSearch search_, sharper_;
+  bool is_sharpened_ = false;
+  double line_ = 0;
+  int counted_ = 0;
+  std::vector<Complex> starts_;
+};
+
+}  // namespace lagfold::spectra

@@ -1,0 +1,57 @@
+// det Δ is the product of the determinants of the strongly connected blocks, so the entries between blocks
+// play no part. Within a block, equal lags are merged and the states are balanced; time is measured in a
+// unit that makes the fastest rate about one.
+#pragma once
+
+#include <algorithm>
+#include <complex>
+#include <vector>
+
+#include <lagfold/spectra/roots.hpp>
+
+namespace lagfold::spectra {
+
+struct Block {
+  struct Term {
+    int row = 0, column = 0, lag = 0;
+    int source = 0;  // the system's entry
+    double value = 0;
+    double factor = 1;  // value over that entry's value
+  };
+
+  int size = 0;
+  int band = 0;                    // the largest |row − column|
+  std::vector<Term> terms{};       // sorted by row; several may share a position
+  std::vector<double> lags{};      // distinct; the first is zero
+  std::vector<int> lag_sources{};  // the system's lag for each but the first
+  double norm = 0;                 // the largest row sum of Σ|A_j|
+  double longest_lag = 0;
+};
+
+class Blocks {
+ public:
+  // Returns true if the blocks have another shape than after the last call. With a `rate`, an entry that
+  // is zero but moves counts as present.
+  bool load(const LinearSystem& system, const LinearSystem* rate = nullptr);
+
+  [[nodiscard]] const std::vector<Block>& all() const { return blocks_; }
+  // A power of two: the system's roots are the blocks' times this.
+  [[nodiscard]] double unit() const { return unit_; }
+
+ private:
+  void describe_shape(const LinearSystem& system, const LinearSystem* rate);
+  void split(const LinearSystem& system);
+  void balance_block(Block& block);
+
+  std::vector<Block> blocks_;
+  double unit_ = 1;
+  // For each entry its row, column and lag class (−1 where it is absent); then the size.
+  std::vector<int> shape_, last_shape_;
+  std::vector<int> lag_classes_;  // 0 for a zero lag, or else 1 + the first lag that is equal
+  std::vector<double> rows_, columns_;
+};
+
+// False if a lag is negative or anything is not finite.
+bool is_well_defined(const LinearSystem& system);
+
+}  // namespace lagfold::spectra

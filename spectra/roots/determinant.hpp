@@ -1,0 +1,83 @@
+// f(λ) = det Δ(λ) of one block, as the root finder sees it. Two kernels implement it: the expanded
+// quasi-polynomial for small blocks, and a banded LU for the rest.
+#pragma once
+
+#include <cmath>
+#include <complex>
+#include <limits>
+#include <numbers>
+#include <vector>
+
+#include <lagfold/spectra/balance.hpp>
+
+namespace lagfold::spectra {
+
+using Complex = std::complex<double>;
+
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+inline constexpr int root_limit = 100'000;
+
+// For numbers whose squares cannot overflow.
+inline double modulus(Complex z) { return std::sqrt(z.real() * z.real() + z.imag() * z.imag()); }
+
+// In (−π, π], also where the imaginary part is −0.
+inline double principal_phase(Complex z) { return std::atan2(z.imag() + 0.0, z.real()); }
+
+// e^(−λτ)
+inline Complex delay_factor(Complex lambda, double lag) {
+  if (lag == 0) return 1;
+  const double size = std::exp(-lambda.real() * lag), angle = lambda.imag() * lag;
+  return angle == 0 ? Complex(size) : Complex(size * std::cos(angle), -size * std::sin(angle));
+}
+
+// f, f′, f″ and the rounding error of f, all divided by 2^exponent.
+struct Local {
+  Complex value, first, second;
+  double noise = 0;
+  int exponent = 0;
+};
+
+// Every root right of a line has Re λ < right and |Im λ| < top.
+struct Extent {
+  double right = 0, top = 0;
+};
+
+// The limits and the record of following the phase of f along straight pieces.
+struct Walk {
+  enum class Outcome { done, touches_root, too_many, too_long };
+
+  int most_roots = root_limit;           // gives up once the phase has fallen by so many half turns
+  long patience = 20'000;                // samples allowed, beyond those that the turns so far account for
+  std::vector<Complex>* dips = nullptr;  // receives the samples at which |f| has a local minimum
+
+  Outcome outcome = Outcome::done;
+  long samples = 0, wraps = 0;
+};
+
+class Determinant {
+ public:
+  virtual ~Determinant() = default;
+
+  virtual Local at(Complex lambda) = 0;
+  virtual Extent extent(double line) = 0;
+
+  // The change of arg f along a horizontal or vertical piece. It means nothing unless the walk is still
+  // `done`.
+  virtual double turn(Complex from, Complex to, Walk& walk) = 0;
+
+  // The branch of arg f that tends to nπ/2 straight upwards, at a point on a line at the top of its extent.
+  virtual double far_phase(Complex lambda) = 0;
+
+  // A distance over which f may change much, near a point.
+  [[nodiscard]] double length(Complex lambda) const {
+    return std::min(delay_length(), magnitude(lambda) + 1e-3 * norm);
+  }
+  [[nodiscard]] double delay_length() const { return longest_lag > 0 ? 1 / longest_lag : infinity; }
+
+  int degree = 0;
+  double norm = 0;
+  double longest_lag = 0;  // zero where no delay enters f
+};
+
+}  // namespace lagfold::spectra

@@ -1,0 +1,245 @@
+#include <stdexcept>
+
+#include <lagfold/spectra/roots/solver.hpp>
+
+namespace lagfold::spectra {
+namespace {
+
+using Outcome = Walk::Outcome;
+
+Spectrum undefined_spectrum() {
+  Spectrum spectrum;
+  spectrum.doubt = "the linearisation has a negative lag or a value that is not finite";
+  return spectrum;
+}
+
+// Joins the roots whose discs overlap.
+void merge_roots(std::vector<Root>& roots) {
+  std::sort(roots.begin(), roots.end(),
+            [](const Root& a, const Root& b) { return a.value.imag() < b.value.imag(); });
+  double largest_error = 0;
+  for (const Root& root : roots) largest_error = std::max(largest_error, root.error);
+  for (auto root = roots.begin(); root != roots.end(); ++root) {
+    const double highest = root->value.imag() + 2 * largest_error;
+    for (auto other = root + 1; root->multiplicity > 0 && other != roots.end(); ++other) {
+      if (other->value.imag() > highest) break;
+      if (other->multiplicity == 0 || !overlap(*root, *other)) continue;
+      // A pair that joins a real root brings both its members.
+      const bool real = root->value.imag() == 0;
+      const int joining = real ? other->weight() : other->multiplicity;
+      root->multiplicity += joining;
+      Complex shift = (other->value - root->value) * (static_cast<double>(joining) / root->multiplicity);
+      if (real) shift.imag(0);
+      root->value += shift;
+      root->error =
+          std::max(root->error + modulus(shift), other->error + modulus(other->value - root->value));
+      other->multiplicity = 0;
+    }
+  }
+  std::erase_if(roots, [](const Root& root) { return root.multiplicity == 0; });
+}
+
+bool has_enough(const Spectrum& spectrum, SpectrumSolver::Wanted wanted) {
+  int weight = 0;
+  for (const Root& root : spectrum.roots) weight += root.weight();
+  return weight >= wanted.roots && weight - spectrum.unstable - spectrum.marginal >= wanted.stable_roots;
+}
+
+}  // namespace
+
+void SpectrumSolver::load(const LinearSystem& system) {
+  if (blocks_.load(system)) {
+    solvers_.clear();
+    for (const Block& block : blocks_.all()) solvers_.emplace_back(block);
+  }
+  longest_lag_ = 0;
+  for (BlockSolver& solver : solvers_) {
+    solver.load();
+    longest_lag_ = std::max(longest_lag_, solver.longest_lag());
+  }
+  hints_.clear();
+}
+
+// An entry may be what rounding left of a difference of larger numbers, which no bound relative to it can
+// see. So 10⁻¹² is added to each error, or that part of the fastest rate in a slower system.
+Root SpectrumSolver::in_system_units(Root root) const {
+  if (magnitude(root.value) <= root.error) root = {0, root.weight(), 2 * root.error};
+  const double unit = blocks_.unit();
+  return {root.value * unit, root.multiplicity, root.error * unit + 1e-12 * std::min(1.0, unit)};
+}
+
+SpectrumSolver::Count SpectrumSolver::count(double line, int most_roots) {
+  Count total{.line = longest_lag_ > 0 ? line : -infinity};
+  for (BlockSolver& solver : solvers_) {
+    // Once one block has failed, the others still say what they can, if stability rests on this count.
+    if (total.outcome != Outcome::done && most_roots < root_limit) break;
+    const Outcome outcome = solver.count(line, total.roots > most_roots ? 0 : most_roots);
+    if (total.outcome == Outcome::done) total.outcome = outcome;
+    if (solver.longest_lag() > 0) total.roots += solver.counted();
+    if (total.roots > most_roots) total.outcome = Outcome::too_many;
+  }
+  return total;
+}
+
+// The line moves left until it is clear of roots.
+SpectrumSolver::Count SpectrumSolver::count_just_left_of(double line) {
+  const double length = std::min(1 + std::abs(line), 1 / longest_lag_);
+  Count total;
+  for (const double gap : {1e-7, 1e-5, 1e-3, 0.01, 0.04, 0.15, 0.5}) {
+    total = count(line - gap * length, root_limit);
+    if (total.outcome != Outcome::touches_root) break;
+  }
+  return total;
+}
+
+Spectrum SpectrumSolver::collect(double line) {
+  Spectrum spectrum;
+  spectrum.line = line * blocks_.unit();
+  merged_.clear();
+  for (const BlockSolver& solver : solvers_) {
+    for (const Root& root : solver.roots()) {
+      if (root.value.real() > line) merged_.push_back(in_system_units(root));
+    }
+  }
+  if (solvers_.size() > 1) merge_roots(merged_);
+  std::sort(merged_.begin(), merged_.end(), [](const Root& a, const Root& b) {
+    return a.value.real() != b.value.real() ? a.value.real() > b.value.real()
+                                            : a.value.imag() < b.value.imag();
+  });
+  spectrum.roots = merged_;
+  for (const Root& root : merged_) {
+    if (root.is_unstable()) spectrum.unstable += root.weight();
+    if (root.is_marginal()) spectrum.marginal += root.weight();
+  }
+  return spectrum;
+}
+
+Spectrum SpectrumSolver::gather(const Count& count) {
+  bool complete = true;
+  for (BlockSolver& solver : solvers_) complete = solver.gather(hints_) && complete;
+  Spectrum spectrum = collect(count.line);
+  spectrum.complete = complete;
+  if (!complete) spectrum.doubt = "the roots found are not as many as the argument principle counts";
+  return spectrum;
+}
+
+// A cluster that straddles the line cannot match any count, so a failure earns a second line.
+Spectrum SpectrumSolver::gather_firmly(Count first) {
+  if (first.outcome != Outcome::done) return give_up(first);
+  Spectrum spectrum = gather(first);
+  if (spectrum.complete || longest_lag_ == 0) return spectrum;
+  const Count second = count(first.line - 0.02 * std::min(1.0, 1 / longest_lag_), 2 * first.roots + 64);
+  return second.outcome == Outcome::done ? gather(second) : spectrum;
+}
+
+Spectrum SpectrumSolver::give_up(const Count& count) {
+  for (BlockSolver& solver : solvers_) solver.gather_few();
+  Spectrum spectrum = collect(count.line);
+  if (count.outcome == Outcome::too_many) {
+    spectrum.unstable = std::max(spectrum.unstable, spectrum.unstable > 0 ? root_limit : 0);
+    spectrum.doubt = "more than 100,000 roots lie on or right of the imaginary axis, which is the limit";
+  } else if (count.outcome == Outcome::too_long) {
+    spectrum.doubt =
+        "counting the roots would take too long, as the delays are very long for the fastest rates";
+  } else {
+    spectrum.doubt = "the roots cannot be counted, as rounding hides the determinant along the line";
+  }
+  return spectrum;
+}
+
+Spectrum SpectrumSolver::right_of(const LinearSystem& system, double line) {
+  if (!is_well_defined(system) || std::isnan(line)) return undefined_spectrum();
+  load(system);
+  const double scaled = line / blocks_.unit();
+  Count total = count_just_left_of(std::min(scaled, 0.0));
+  const bool skips_unstable = total.outcome == Outcome::too_many && line > 0;
+  if (skips_unstable) total = count_just_left_of(scaled);
+  if (total.outcome == Outcome::too_many)
+    throw std::length_error("more than 100,000 roots lie right of the line");
+  Spectrum spectrum = gather_firmly(total);
+  if (skips_unstable) {
+    spectrum.unstable = root_limit;
+    spectrum.complete = false;
+    spectrum.doubt = "more than 100,000 roots are unstable, so their number is only a lower bound";
+  }
+  std::erase_if(spectrum.roots, [&](const Root& root) { return root.value.real() + root.error < line; });
+  spectrum.line = line;
+  return spectrum;
+}
+
+// A strip in which the delayed terms grow by little, moved to take in the guess's first stable root, and
+// narrowed where it would hold very many.
+double SpectrumSolver::first_line(const Spectrum& guess) const {
+  const double strip = std::min(0.25 / longest_lag_, 4.0), per_unit = 1 / blocks_.unit();
+  double first = -infinity;
+  int stable = 0;
+  for (const Root& root : guess.roots) {
+    if (!(root.value.real() < -root.error)) continue;
+    first = std::max(first, root.value.real() * per_unit);
+    ++stable;
+  }
+  if (stable == 0) return -strip;
+  const double line = std::min(-strip, first - 0.5 * strip), last_line = guess.line * per_unit;
+  if (stable <= 6 || !(last_line < first)) return line;
+  const double widening = stable > 24 ? 0.7 : stable > 16 ? 1 : 1.5;
+  return std::max(line, first - widening * (first - last_line));
+}
+
+Spectrum SpectrumSolver::rightmost(const LinearSystem& system, Wanted wanted, const Spectrum& guess) {
+  if (!is_well_defined(system)) return undefined_spectrum();
+  load(system);
+  int hinted = 0;
+  for (const Root& root : guess.roots) {
+    hints_.push_back(root.value / blocks_.unit());
+    hinted += root.weight();
+  }
+  if (longest_lag_ == 0) return gather(count(0, root_limit));
+
+  const int spare = 48 + 2 * system.size;
+  const auto allowance = [&](int needed) { return std::min(root_limit, needed + needed / 4 + spare); };
+  int most_roots = allowance(std::max(hinted, std::min(wanted.roots, root_limit)));
+  std::optional<Count> at_axis;
+  Spectrum best;
+  // Right of `near` lie too few roots, and right of `far` too many.
+  double near = 0, far = -infinity, line = first_line(guess);
+  for (int attempt = 0, touches = 0; attempt < 80 && touches < 12; ++attempt) {
+    const Count total = count(line, most_roots);
+    if (total.outcome == Outcome::done) {
+      best = gather_firmly(total);
+      if (!best.complete || has_enough(best, wanted)) return best;
+      near = line;
+    } else if (total.outcome == Outcome::touches_root) {
+      line -= 0.03 * ++touches * std::min(near - line, line - far);
+      continue;
+    } else {
+      if (!at_axis && !best.complete) {
+        at_axis = count_just_left_of(0);
+        if (at_axis->outcome != Outcome::done) return give_up(*at_axis);
+        most_roots = std::max(most_roots, allowance(at_axis->roots));
+      }
+      if (total.outcome == Outcome::too_long) touches += 2;
+      far = line;
+    }
+    line = far > -infinity ? 0.5 * (near + far) : 2 * line;
+    if (line == near || line == far) break;
+  }
+  return best.complete ? best : gather_firmly(count_just_left_of(0));
+}
+
+std::optional<Root> SpectrumSolver::polish(const LinearSystem& system, Complex guess) {
+  if (!is_well_defined(system)) return {};
+  load(system);
+  merged_.clear();
+  for (BlockSolver& solver : solvers_) {
+    if (const auto root = solver.polish(guess / blocks_.unit())) merged_.push_back(in_system_units(*root));
+  }
+  merge_roots(merged_);
+  if (guess.imag() == 0) std::erase_if(merged_, [](const Root& root) { return root.value.imag() != 0; });
+  if (merged_.empty()) return {};
+  const Complex upper(guess.real(), std::abs(guess.imag()));
+  return *std::min_element(merged_.begin(), merged_.end(), [&](const Root& a, const Root& b) {
+    return magnitude(a.value - upper) < magnitude(b.value - upper);
+  });
+}
+
+}  // namespace lagfold::spectra
