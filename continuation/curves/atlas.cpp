@@ -1,0 +1,106 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <lagfold/continuation/curves/atlas.hpp>
+
+namespace lagfold::continuation::curves {
+namespace {
+
+constexpr std::size_t most_curves = 2000;
+
+// The same point is met on each curve through it, and a zero root's curve knows best what it is.
+int authority(const SpecialPoint& point, Kind curve) {
+  if (point.kind == Kind::branch_point) return 0;
+  return curve == Kind::branch_point ? 3 : curve == Kind::fold ? 2 : 1;
+}
+
+bool is_same_point(const Setting& setting, const SpecialPoint& a, const SpecialPoint& b) {
+  const auto has_zero_roots_only = [](Kind kind) {
+    return kind == Kind::bogdanov_takens || kind == Kind::cusp || kind == Kind::branch_point;
+  };
+  if (a.kind != b.kind && !(has_zero_roots_only(a.kind) && has_zero_roots_only(b.kind))) return false;
+  if (a.kind == Kind::mark && a.branch != b.branch) return false;
+  const double tolerance = std::min(1e-7 + 10 * (a.precision + b.precision), 1e-4);
+  const Values apart = setting.relative(values_of(a.sample)) - setting.relative(values_of(b.sample));
+  return apart.cwiseAbs().maxCoeff() < tolerance &&
+         setting.box.distance(a.sample.state, b.sample.state) < std::sqrt(tolerance);
+}
+
+}  // namespace
+
+bool Atlas::is_known(const Start& start) const {
+  return std::ranges::any_of(curves_, [&](const Curve& curve) { return curve.passes(start); });
+}
+
+void Atlas::doubt(const CurveSeed& seed) {
+  if (seed.source != CurveSeed::Source::run || ++failed_starts_ > 5) return;
+  doubts_.push_back(fmt::format("No curve could be started from the {} point at {}, so one may be missing.",
+                                name_of(seed.kind), setting_->text(seed.values)));
+}
+
+std::optional<Atlas::Job> Atlas::prepare(const CurveSeed& seed) {
+  std::optional<Start> start = start_curve(*setting_, seed);
+  if (!start) {
+    doubt(seed);
+    return std::nullopt;
+  }
+  const bool foreign = sheet_ != nullptr && start->problem->kind() != Kind::branch_point &&
+                       !(start->problem->subspace() == *sheet_);
+  if (foreign || is_known(*start)) return std::nullopt;
+  return Job{std::move(*start)};
+}
+
+bool Atlas::explore(std::vector<CurveSeed> seeds) {
+  const int failed_before = failed_starts_;
+  const auto threads = static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
+  for (std::size_t next = 0; next < seeds.size() && curves_.size() < most_curves && !setting_->cancelled();) {
+    std::vector<Job> jobs;
+    while (next < seeds.size() && jobs.size() < threads) {
+      if (std::optional<Job> job = prepare(seeds[next++])) jobs.push_back(std::move(*job));
+    }
+    tbb::parallel_for(std::size_t{0}, jobs.size(),
+                      [&](std::size_t k) { jobs[k].curve = trace_curve(jobs[k].start); });
+
+    for (Job& job : jobs) {
+      if (is_known(job.start) || curves_.size() == most_curves) continue;
+      if (job.curve->branch.samples.empty()) {
+        doubt({job.start.problem->kind(), job.start.point.u.head(2), {}});
+        continue;
+      }
+      seeds.insert(seeds.end(), job.curve->seeds.begin(), job.curve->seeds.end());
+      curves_.push_back(std::move(*job.curve));
+    }
+    setting_->report("Following curves", static_cast<double>(curves_.size()), 0, "curves");
+  }
+  return failed_starts_ == failed_before;
+}
+
+void Atlas::move_into(Diagram& diagram) {
+  if (curves_.size() == most_curves) {
+    doubts_.push_back(
+        fmt::format("Only the first {} curves were followed. Narrow the windows.", most_curves));
+  }
+  for (Curve& curve : curves_) {
+    const int index = static_cast<int>(diagram.branches.size());
+    const Kind kind = curve.branch.kind;
+    diagram.branches.push_back(std::move(curve.branch));
+    doubts_.insert(doubts_.end(), curve.doubts.begin(), curve.doubts.end());
+    for (SpecialPoint& point : curve.points) {
+      point.branch = index;
+      const auto twin = std::ranges::find_if(
+          diagram.points, [&](const SpecialPoint& known) { return is_same_point(*setting_, known, point); });
+      if (twin == diagram.points.end()) {
+        diagram.points.push_back(std::move(point));
+      } else if (authority(point, kind) > authority(*twin, diagram.branches[twin->branch].kind)) {
+        *twin = std::move(point);
+      }
+    }
+  }
+  diagram.doubts.insert(diagram.doubts.end(), doubts_.begin(), doubts_.end());
+  curves_.clear();
+}
+
+}  // namespace lagfold::continuation::curves

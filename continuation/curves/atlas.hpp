@@ -1,0 +1,44 @@
+// The curves of a plane, each once. Seeds are taken in their order, and one that lies on an earlier curve
+// is dropped. Threads work ahead on the next few, so the result does not depend on their number.
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include <lagfold/continuation/curves/curve.hpp>
+
+namespace lagfold::continuation::curves {
+
+class Atlas {
+ public:
+  // With a `sheet`, Hopf and fold curves must lie in that subspace.
+  Atlas(const Setting& setting, const Subspace* sheet) : setting_(&setting), sheet_(sheet) {}
+
+  // Follows the curves through these seeds, and those that branch off them. False if a seed from a
+  // one-parameter run led to no curve; the doubts then say where.
+  bool explore(std::vector<CurveSeed> seeds);
+
+  [[nodiscard]] const std::vector<Curve>& curves() const { return curves_; }
+
+  // Adds the branches, each special point once, and the doubts.
+  void move_into(Diagram& diagram);
+
+ private:
+  struct Job {
+    Start start;
+    std::optional<Curve> curve{};
+  };
+
+  [[nodiscard]] bool is_known(const Start& start) const;
+  [[nodiscard]] std::optional<Job> prepare(const CurveSeed& seed);
+  void doubt(const CurveSeed& seed);
+
+  const Setting* setting_;
+  const Subspace* sheet_;
+  std::vector<Curve> curves_;
+  std::vector<std::string> doubts_;
+  int failed_starts_ = 0;
+};
+
+}  // namespace lagfold::continuation::curves

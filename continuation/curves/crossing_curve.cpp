@@ -1,0 +1,75 @@
+#include <lagfold/continuation/curves/crossing_curve.hpp>
+
+namespace lagfold::continuation::curves {
+
+CrossingCurve::CrossingCurve(const Setting& setting, SteadyState steady, Subspace subspace, const Vector& u,
+                             int across)
+    : CurveProblem(setting, std::move(steady), std::move(subspace), setting.model.size() + 3) {
+  across_[across] = setting.axes[across].width();
+  renew_borders(u);
+}
+
+// With w of the size of f, μ is a pure number.
+void CrossingCurve::renew_borders(const Vector& u) {
+  Vector residual(u.size());
+  v_.setZero(n_);
+  w_.setZero(n_);
+  if (!linearise_equilibrium(u, residual)) return;
+  Matrix scaled(n_, n_);
+  for (int j = 0; j < n_; ++j) {
+    for (int i = 0; i < n_; ++i) scaled(i, j) = matrix_(i, 2 + j) * scales_[j] / scales_[i];
+  }
+  const spectra::SingularValues parts = spectra::singular_values(scaled);
+  for (int i = 0; i < n_; ++i) {
+    v_[i] = parts.v(i, n_ - 1) / scales_[i];
+    if (subspace().is_free(i)) w_[i] = parts.u(i, n_ - 1) * scales_[i] * subspace().rate();
+  }
+}
+
+bool CrossingCurve::is_genuine(const Vector& u) const { return std::abs(u[n_ + 2]) < 1e-11; }
+
+void CrossingCurve::weigh(const Vector& u, Vector& weights) const {
+  CurveProblem::weigh(u, weights);
+  weights[n_ + 2] = 1;
+}
+
+// While μ is zero, the solutions depend on neither the borders nor α.
+bool CrossingCurve::rebase(CurvePoint& point) {
+  renew_borders(point.u);
+  const Values widths(setting().axes[0].width(), setting().axes[1].width());
+  const Values normal(-point.tangent[1] / widths[1], point.tangent[0] / widths[0]);
+  if (normal.norm() > 0) across_ = normal.normalized().cwiseProduct(widths);
+  return false;
+}
+
+bool CrossingCurve::linearise(const Vector& u, const Vector& border, Vector& residual) {
+  if (!linearise_equilibrium(u, residual)) return false;
+  bordered_.setZero(n_ + 1, n_ + 1);
+  solutions_.setZero(n_ + 1, 3);  // (q, g), (r, h), and the left vector
+  for (int i = 0; i < n_; ++i) {
+    for (int j = 0; j < n_; ++j) bordered_(i, j) = matrix_(i, 2 + j);
+    bordered_(i, n_) = matrix_(i, n_ + 2) = w_[i];
+    bordered_(n_, i) = v_[i];
+    residual[i] += u[n_ + 2] * w_[i];
+    solutions_(i, 1) = -matrix_(i, 0) * across_[0] - matrix_(i, 1) * across_[1];
+  }
+  solutions_(n_, 0) = solutions_(n_, 2) = 1;
+  if (!lu_.factor(bordered_)) return false;
+  lu_.solve(solutions_.leftCols(2));
+  lu_.solve_transposed(solutions_.rightCols(1));
+
+  ComplexVector left(n_), gradient;
+  for (int i = 0; i < n_; ++i) left[i] = subspace().is_free(i) ? solutions_(i, 2) : 0;
+  const auto& slots = setting().model.slots();
+  for (int test = 0; test < 2; ++test) {
+    for (int s = 0; s < std::ssize(slots); ++s) direction()[s] = solutions_(slots[s].state, test);
+    for (int k = 0; k < 2; ++k) direction()[slots.size() + k] = test * across_[k];
+    gradient.setZero(n_ + 2);
+    add_gradient(left, -1, gradient);
+    residual[n_ + test] = solutions_(n_, test);
+    for (int j = 0; j < n_ + 2; ++j) matrix_(n_ + test, j) = gradient[j].real();
+  }
+  return factor(border);
+}
+
+}  // namespace lagfold::continuation::curves

@@ -1,0 +1,34 @@
+// Branch points that no subspace accounts for, such as those of x′ = (x − a)(b − x). With J = ∂f/∂x, a
+// direction α across the curve in the plane, and borders v and w,
+//
+//     [ J   w ] [ q  r ]   [ 0  −f_α ]
+//     [ vᵀ  0 ] [ g  h ] = [ 1    0  ],          f + μw = 0,   g = 0,   h = 0.
+//
+// The further unknown μ makes the system regular. It is zero wherever the branch point persists.
+#pragma once
+
+#include <lagfold/continuation/curves/curve_problem.hpp>
+
+namespace lagfold::continuation::curves {
+
+class CrossingCurve final : public CurveProblem {
+ public:
+  // `across` is the axis that serves as α at first.
+  CrossingCurve(const Setting& setting, SteadyState steady, Subspace subspace, const Vector& u, int across);
+
+  [[nodiscard]] Kind kind() const override { return Kind::branch_point; }
+  [[nodiscard]] bool is_genuine(const Vector& u) const override;
+  bool linearise(const Vector& u, const Vector& border, Vector& residual) override;
+  void weigh(const Vector& u, Vector& weights) const override;
+  bool rebase(CurvePoint& point) override;
+
+ private:
+  void renew_borders(const Vector& u);
+
+  Values across_ = Values::Zero();
+  Vector v_, w_;
+  Matrix bordered_, solutions_;
+  spectra::Lu<double> lu_;
+};
+
+}  // namespace lagfold::continuation::curves

@@ -1,0 +1,238 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <lagfold/continuation/curves/curve.hpp>
+#include <lagfold/continuation/curves/events.hpp>
+#include <lagfold/continuation/loop.hpp>
+
+namespace lagfold::continuation::curves {
+namespace {
+
+// Where a curve leaves the region in which it has a meaning.
+struct CurveExit {
+  Located place;
+  std::string reason;
+  bool frequency_vanishes = false;
+};
+
+// Follows one half of a curve, and appends it to the curve.
+class HalfCurve {
+ public:
+  HalfCurve(CurveProblem& problem, Gauge& gauge, Curve& curve, double largest_step)
+      : problem_(problem),
+        setting_(problem.setting()),
+        gauge_(gauge),
+        curve_(curve),
+        corrector_(problem),
+        largest_step_(largest_step) {}
+
+  Ending follow(const CurvePoint& start, Reading reading) {
+    last_ = std::move(reading);
+    LoopOptions options{.windows = {}, .largest_step = largest_step_, .largest_turn = 0.1};
+    options.first_step = std::min(options.first_step, largest_step_);
+    options.cancelled = setting_.options.cancelled;
+    for (int k = 0; k < 2; ++k) {
+      options.windows.push_back({k, setting_.axes[k].lower, setting_.axes[k].upper, setting_.name(k)});
+    }
+    Ending ending = follow_curve(problem_, start, options, [this](const Step& step) { return review(step); });
+    if (ending.cause == Ending::Cause::failure) excuse_at_boundary(ending);
+    return ending;
+  }
+
+ private:
+  Review review(const Step& step) {
+    if (!problem_.is_genuine(step.to().u)) {
+      return {Review::Action::fail, "the branch point does not persist as the parameters change"};
+    }
+    std::optional<CurveExit> exit;
+    if (!find_exit(step, exit)) return {Review::Action::shorten, "its end could not be located"};
+    if (!exit) return record(step, nullptr);
+    if (exit->place.fraction * step.length() < 1e-12) return {Review::Action::stop, exit->reason};
+    const Review review = record(
+        Step(corrector_, step.from(), exit->place.point, exit->place.fraction * step.length()), &*exit);
+    return review.action == Review::Action::accept ? Review{Review::Action::stop, exit->reason} : review;
+  }
+
+  // The first of the limits that the step passes. False if one could not be located.
+  bool find_exit(const Step& step, std::optional<CurveExit>& exit) {
+    bool located_all = true;
+    const auto consider = [&](const Test& margin, bool singular, std::string reason) -> CurveExit* {
+      const double inside = margin(step.from(), 0), outside = margin(step.to(), 1);
+      std::optional<Located> place =
+          inside > 0 ? locate_either_way(step, margin, inside, outside, singular) : Located{0, step.from()};
+      located_all = located_all && place;
+      if (!place || (exit && exit->place.fraction < place->fraction + 1e-6)) return nullptr;
+      return &exit.emplace(CurveExit{std::move(*place), std::move(reason)});
+    };
+
+    const Vector& end = step.to().u;
+    if (problem_.omega_squared(end) < 0) {
+      const Test kappa = [&](const CurvePoint& point, double) { return problem_.omega_squared(point.u); };
+      if (CurveExit* found = consider(kappa, false, "omega reached zero, at a Bogdanov-Takens point")) {
+        found->frequency_vanishes = true;
+        found->place.point.u[end.size() - 1] = 0;
+      }
+    }
+    const Box& box = setting_.box;
+    for (int i = 0; i < setting_.model.size(); ++i) {
+      const double face = std::clamp(end[2 + i], box.lower(i), box.upper(i));
+      if (std::abs(face - end[2 + i]) <= 1e3 * box.slack(i)) continue;
+      const double inwards = face > end[2 + i] ? 1 : -1;
+      const Test depth = [&](const CurvePoint& point, double) { return inwards * (point.u[2 + i] - face); };
+      const std::string& name = setting_.model.state_names()[i];
+      if (CurveExit* found = consider(depth, true, fmt::format("left the box at {} = {:g}", name, face))) {
+        found->place.point.u[2 + i] = face;
+      }
+    }
+    problem_.evaluate(end);
+    for (int j = 1; j < std::ssize(problem_.steady().system().lags); ++j) {
+      if (problem_.steady().system().lags[j] >= -1e-9) continue;
+      const Test lag = [&](const CurvePoint& point, double) {
+        return problem_.evaluate(point.u) ? problem_.steady().system().lags[j] - 1e-13 : undefined;
+      };
+      consider(lag, false, fmt::format("the lag {} reached zero", setting_.model.lag_texts()[j]));
+      problem_.evaluate(end);
+    }
+    return located_all;
+  }
+
+  Review record(const Step& step, const CurveExit* exit) {
+    std::optional<Reading> reading = gauge_.read(step.to(), last_, step.length());
+    if (!reading) return {Review::Action::shorten, "the critical root was lost"};
+    if (exit != nullptr) {
+      // The end is only as exact as its location, and a further root often reaches the axis just there.
+      for (MovingRoot& root : reading->others) {
+        root.error = std::max(root.error, 1e-5 * step.length() * std::abs(root.slope));
+      }
+      gauge_.count(*reading);
+    }
+
+    EventFinder finder(problem_, gauge_, step, last_, *reading);
+    if (!find_events(finder, step, *reading, exit)) {
+      if (step.length() > 1e-7) return {Review::Action::shorten, "a special point could not be located"};
+      doubt_ = "a special point may be missing";
+    }
+    if (!reading->sample.complete) doubt_ = "the count of unstable roots is not certain";
+    if (!doubt_.empty() && curve_.doubts.empty()) {
+      curve_.doubts.push_back(fmt::format("On the {} curve near {}, {}.", name_of(problem_.kind()),
+                                          setting_.text(step.to().u.head(2)), doubt_));
+    }
+
+    bool end_is_special = false;
+    for (Event& event : finder.take()) {
+      if (!end_is_special) curve_.branch.samples.push_back(event.point.sample);
+      end_is_special = event.fraction >= 1;
+      curve_.points.push_back(std::move(event.point));
+      curve_.seeds.insert(curve_.seeds.end(), event.seeds.begin(), event.seeds.end());
+    }
+    if (!end_is_special) curve_.branch.samples.push_back(reading->sample);
+    curve_.path.push_back(step.to());
+    const double next_step = cautious_step(reading->criticality, step.length());
+    last_ = std::move(*reading);
+    return {.longest_next_step = next_step};
+  }
+
+  bool find_events(EventFinder& finder, const Step& step, const Reading& reading, const CurveExit* exit) {
+    bool all = true;
+    if (last_.sample.complete && reading.sample.complete) {
+      const auto crossings = find_crossings(last_.others, reading.others, step.length());
+      if (!crossings && step.length() > 1e-7) return false;
+      all = crossings && std::ranges::all_of(*crossings, [&](const Crossing& crossing) {
+              return finder.add_crossing(crossing);
+            });
+    }
+    if (exit != nullptr && exit->frequency_vanishes) finder.add_bogdanov_takens_at_end(exit->place.precision);
+    all = finder.add_degeneracies(exit != nullptr) && all;
+    return finder.add_marks() && all;
+  }
+
+  // While the criticality falls, the next step only just passes its zero, so that two zeros do not cancel.
+  [[nodiscard]] double cautious_step(const Criticality& now, double length) const {
+    const double before = last_.criticality.value;
+    if (!now.has_sign() || !(now.value / before > 0 && now.value / before < 1)) return largest_step_;
+    return std::max(1.5 * length * now.value / (before - now.value), largest_step_ / 16);
+  }
+
+  // The equations are often singular on the boundary itself, as where a rate or a population is zero.
+  void excuse_at_boundary(Ending& ending) const {
+    const Sample& sample = last_.sample;
+    if (setting_.inset(values_of(sample)) < 1e-5) {
+      ending = {Ending::Cause::window, "reached the edge of the window, where the equations are singular"};
+    }
+    for (int i = 0; i < sample.state.size(); ++i) {
+      const double depth =
+          std::min(sample.state[i] - setting_.box.lower(i), setting_.box.upper(i) - sample.state[i]);
+      if (!problem_.subspace().is_free(i) || depth > 1e-6 * setting_.box.width(i)) continue;
+      ending = {Ending::Cause::observer,
+                fmt::format("reached a face of the box in {}, where the equations are singular",
+                            setting_.model.state_names()[i])};
+    }
+  }
+
+  CurveProblem& problem_;
+  const Setting& setting_;
+  Gauge& gauge_;
+  Curve& curve_;
+  Corrector corrector_;
+  double largest_step_;
+  Reading last_;
+  std::string doubt_;
+};
+
+}  // namespace
+
+Curve trace_curve(Start& start, double largest_step) {
+  CurveProblem& problem = *start.problem;
+  Curve curve;
+  curve.branch.kind = problem.kind();
+  Gauge gauge(problem);
+  std::optional<Reading> reading = gauge.calibrate(start.point);
+  if (!reading) return curve;
+  curve.weight = gauge.multiplicity() * (problem.kind() == Kind::hopf ? 2 : 1);
+  curve.branch.samples.push_back(reading->sample);
+  curve.path.push_back(start.point);
+
+  Ending first = HalfCurve(problem, gauge, curve, largest_step).follow(start.point, *reading), second = first;
+  if (first.cause != Ending::Cause::closed) {
+    std::ranges::reverse(curve.branch.samples);
+    std::ranges::reverse(curve.points);
+    std::ranges::reverse(curve.path);
+    for (CurvePoint& point : curve.path) point.tangent = -point.tangent;
+    for (Complex& slope : reading->slopes) slope = -slope;
+    for (MovingRoot& root : reading->others) root.slope = -root.slope;
+    second = HalfCurve(problem, gauge, curve, largest_step).follow(CurvePoint(curve.path.back()), *reading);
+  }
+  curve.branch.ends = {first.reason, second.reason};
+  curve.branch.unfinished = first.unfinished() || second.unfinished();
+  return curve;
+}
+
+bool Curve::passes(const Start& start) const {
+  const bool hopf = start.problem->kind() == Kind::hopf;
+  if (hopf != (branch.kind == Kind::hopf)) return false;
+  const int size = start.problem->setting().model.size() + (hopf ? 3 : 2);
+  Vector weights(start.point.u.size());
+  start.problem->weigh(start.point.u, weights);
+  const auto scaled = [&](const Vector& u) { return u.head(size).cwiseProduct(weights.head(size)); };
+  const Vector target = scaled(start.point.u);
+
+  for (std::size_t k = 1; k < path.size(); ++k) {
+    const double length = (scaled(path[k].u) - scaled(path[k - 1].u)).norm();
+    if ((scaled(path[k].u) - target).norm() > 1.1 * length + 1e-7 || length == 0) continue;
+    // The nearest point of the cubic through the step's ends.
+    const Vector from = scaled(path[k - 1].u), chord = scaled(path[k].u) - from;
+    const Vector first = length * scaled(path[k - 1].tangent).normalized() - chord;
+    const Vector last = chord - length * scaled(path[k].tangent).normalized();
+    Vector miss = target - from;
+    double s = 0;
+    for (int round = 0; round < 4; ++round) {
+      s = std::clamp(s + miss.dot(chord) / (length * length), 0.0, 1.0);
+      miss = target - from - s * chord - s * (1 - s) * ((1 - s) * first + s * last);
+    }
+    if (miss.norm() < 0.005 * length + 1e-7) return true;
+  }
+  return false;
+}
+
+}  // namespace lagfold::continuation::curves

@@ -1,0 +1,224 @@
+#include <algorithm>
+
+#include <lagfold/continuation/curves/events.hpp>
+#include <lagfold/continuation/normal_form/codimension_two.hpp>
+
+namespace lagfold::continuation::curves {
+namespace {
+
+void seed_at(Event& event, Kind kind, double omega = 0) {
+  const Sample& sample = event.point.sample;
+  event.seeds.push_back({kind, values_of(sample), sample.state, omega, CurveSeed::Source::special_point});
+}
+
+Hopf frequency_only(double omega, int multiplicity) { return {.omega = omega, .multiplicity = multiplicity}; }
+
+}  // namespace
+
+std::optional<Located> locate_either_way(const Step& step, const Test& test, double value_low,
+                                         double value_high, bool singular, double low, double high) {
+  const auto attempt = [&](bool from_a_distance) {
+    return from_a_distance ? step.locate_singular(test, value_low, value_high, low, high)
+                           : step.locate(test, value_low, value_high, low, high);
+  };
+  std::optional<Located> first = attempt(singular);
+  if (first && first->precision < 1e-10) return first;
+  std::optional<Located> second = attempt(!singular);
+  return second && (!first || second->precision < first->precision) ? second : first;
+}
+
+std::optional<Reading> EventFinder::read(const Located& located) {
+  return gauge_->read(located.point, *from_, located.fraction * step_->length());
+}
+
+Event& EventFinder::add(Kind kind, const Located& located, Sample sample) {
+  events_.push_back(
+      {located.fraction, {.kind = kind, .sample = std::move(sample), .precision = located.precision}});
+  return events_.back();
+}
+
+template <class NormalForm>
+void EventFinder::unfold(Event& event, const CurvePoint& point, bool simple, const NormalForm& normal_form) {
+  SpecialPoint& special = event.point;
+  const int frozen = static_cast<int>(problem_->subspace().frozen().size());
+  if (!simple || gauge_->multiplicity() > 1 || special.sample.marginal > frozen) {
+    special.note = "degenerate: further roots lie on the imaginary axis, so the normal form does not apply";
+    return;
+  }
+  Unfolding unfolding = normal_form(gauge_->manifold_at(point));
+  special.coefficients.insert(special.coefficients.end(), unfolding.coefficients.begin(),
+                              unfolding.coefficients.end());
+  special.type = std::move(unfolding.type);
+  special.note = std::move(unfolding.note);
+  if (frozen > 0 && special.note.empty()) {
+    special.note = "the coefficients hold within the invariant face, across which a root stays at zero";
+  }
+}
+
+// The sheet that crosses at a branch point leaves along the null vector, to both sides.
+void EventFinder::seed_beside(Event& event, const CurvePoint& point, Kind kind, double omega) {
+  const CentreManifold manifold = gauge_->manifold_at(point);
+  const ComplexVector q = manifold.null_vectors(0).right;
+  if (!q.allFinite()) return;
+  const Sample& sample = event.point.sample;
+  const Box& box = problem_->setting().box;
+  // The state that is held is one that leaves the subspace, where there is such a state.
+  const auto merit = [&](int i) {
+    return std::abs(q[i]) / box.scale(i, sample.state[i]) * (problem_->subspace().is_free(i) ? 1e-4 : 1);
+  };
+  int held = 0;
+  for (int i = 1; i < q.size(); ++i) held = merit(i) > merit(held) ? i : held;
+  for (const double side : {0.02, -0.02}) {
+    const Vector state = sample.state + side * manifold.reach(q) * q.real();
+    if (!box.contains(state)) continue;
+    event.seeds.push_back({kind, values_of(sample), state, omega, CurveSeed::Source::beside, held});
+  }
+}
+
+std::optional<Located> EventFinder::locate_crossing(const Crossing& crossing, bool& is_double_root) {
+  const bool real = crossing.from.value.imag() == 0;
+  is_double_root = false;
+  if (real && problem_->kind() != Kind::hopf && crossing.from.weight == 1 && gauge_->multiplicity() == 1) {
+    // Roots that merge are ill-conditioned, but pΔ′(0)q is not. It keeps its sign if they do not interact.
+    const spectra::NullVectors first = gauge_->manifold_at(step_->from()).null_vectors(0);
+    const Test overlap = [&](const CurvePoint& point, double) {
+      const CentreManifold manifold = gauge_->manifold_at(point);
+      const auto [q, p] = manifold.null_vectors(0);
+      const double value = p.cwiseProduct(manifold.delta(0, 1).lazyProduct(q)).sum().real();
+      return (q.dot(first.right) * p.dot(first.left)).real() < 0 ? -value : value;
+    };
+    const double low = overlap(step_->from(), 0), high = overlap(step_->to(), 1);
+    is_double_root = crossing.to.side() == 0 ? std::abs(high) < 1e-4 * std::abs(low) : low * high < 0;
+    if (is_double_root && crossing.to.side() != 0)
+      return locate_either_way(*step_, overlap, low, high, false);
+  }
+  if (crossing.to.side() == 0) {
+    const double speed = std::max(std::abs(crossing.to.slope.real()), crossing.to.error);
+    return Located{1, step_->to(), std::max(std::abs(crossing.to.value.real()) / speed, 1e-15)};
+  }
+  const Test real_part = [&](const CurvePoint& point, double fraction) {
+    const std::optional<Reading> reading = gauge_->read_roots(point, *from_, fraction * step_->length());
+    const MovingRoot* root = reading ? nearest_root(reading->others, crossing.at(fraction)) : nullptr;
+    return root != nullptr ? root->value.real() : undefined;
+  };
+  return locate_either_way(*step_, real_part, crossing.from.value.real(), crossing.to.value.real(), real);
+}
+
+bool EventFinder::add_crossing(const Crossing& crossing) {
+  bool is_double_root = false;
+  const std::optional<Located> located = locate_crossing(crossing, is_double_root);
+  std::optional<Reading> reading = located ? read(*located) : std::nullopt;
+  if (!reading || reading->others.empty()) return false;
+  const CurvePoint& point = located->point;
+  const bool real = crossing.from.value.imag() == 0, on_hopf = problem_->kind() == Kind::hopf;
+  const int multiplicity = real ? crossing.from.weight : crossing.from.weight / 2;
+  const double own = gauge_->omega(point);
+  const double other = real ? 0 : nearest_root(reading->others, crossing.at(located->fraction))->value.imag();
+  remove_roots(reading->others, {0, other}, crossing.from.weight);
+  gauge_->count(*reading);
+  if (real) poles_.push_back(located->fraction);
+
+  if (on_hopf && !real) {
+    Event& event = add(Kind::double_hopf, *located, std::move(reading->sample));
+    event.point.coefficients = {{"omega1", std::min(own, other)}, {"omega2", std::max(own, other)}};
+    unfold(event, point, multiplicity == 1,
+           [&](const CentreManifold& manifold) { return double_hopf_normal_form(manifold, own, other); });
+    seed_at(event, Kind::hopf, other);
+  } else if (on_hopf || !real) {
+    const double omega = on_hopf ? own : other;
+    const bool persists = problem_->kind() == Kind::branch_point;
+    reading->sample.hopf = frequency_only(omega, on_hopf ? gauge_->multiplicity() : multiplicity);
+    Event& event = add(Kind::zero_hopf, *located, std::move(reading->sample));
+    unfold(event, point, multiplicity == 1,
+           [&](const CentreManifold& manifold) { return zero_hopf_normal_form(manifold, omega, persists); });
+    seed_at(event, on_hopf ? Kind::branch_point : Kind::hopf, other);
+    if (persists) seed_beside(event, point, Kind::hopf, omega);
+  } else if (is_double_root) {
+    Event& event = add(Kind::bogdanov_takens, *located, std::move(reading->sample));
+    unfold(event, point, true, bogdanov_takens_normal_form);
+    seed_at(event, Kind::hopf);
+  } else {
+    add(Kind::branch_point, *located, std::move(reading->sample)).point.note =
+        "a second real root passes zero, where two curves of zero roots meet";
+  }
+  return true;
+}
+
+void EventFinder::add_bogdanov_takens_at_end(double precision) {
+  Event& event = add(Kind::bogdanov_takens, {1, step_->to(), precision}, to_->sample);
+  unfold(event, step_->to(), true, bogdanov_takens_normal_form);
+  seed_at(event, Kind::branch_point);
+}
+
+// A pole changes the sign too, and would hide a zero in the same step. So the pieces between the poles are
+// searched one by one.
+bool EventFinder::add_degeneracies(bool open_end) {
+  constexpr double gap = 2e-3;
+  if (!from_->criticality.has_sign()) return true;
+  const auto measure = [&](double fraction) {
+    const std::optional<CurvePoint> point = step_->at(fraction);
+    return point ? gauge_->read_criticality(*point, from_->criticality) : Criticality{};
+  };
+  if (open_end) poles_.push_back(1);
+  std::ranges::sort(poles_);
+  double low = 0;
+  for (const double pole : poles_) {
+    const double high = pole - gap;
+    if (high > low &&
+        !add_degeneracy(low, high, low == 0 ? from_->criticality : measure(low), measure(high))) {
+      return false;
+    }
+    low = pole + gap;
+  }
+  if (low == 0) return add_degeneracy(0, 1, from_->criticality, to_->criticality);
+  return low >= 1 || add_degeneracy(low, 1, measure(low), to_->criticality);
+}
+
+bool EventFinder::add_degeneracy(double low, double high, const Criticality& at_low,
+                                 const Criticality& at_high) {
+  if (!at_low.has_sign() || !at_high.has_sign() || (at_low.value > 0) == (at_high.value > 0)) return true;
+  const Test test = [&](const CurvePoint& point, double) {
+    return gauge_->read_criticality(point, from_->criticality).value;
+  };
+  const std::optional<Located> located =
+      locate_either_way(*step_, test, at_low.value, at_high.value, false, low, high);
+  std::optional<Reading> reading = located ? read(*located) : std::nullopt;
+  if (!reading) return false;
+  // What is not small there is a pole or a jump, as at a resonance or where the model is not smooth.
+  const double size = std::max(std::abs(at_low.value), std::abs(at_high.value));
+  if (!(std::abs(reading->criticality.value) < 1e-3 * size)) return true;
+
+  if (problem_->kind() == Kind::hopf) {
+    const double omega = gauge_->omega(located->point);
+    unfold(add(Kind::generalized_hopf, *located, std::move(reading->sample)), located->point, true,
+           [&](const CentreManifold& manifold) { return generalized_hopf_normal_form(manifold, omega); });
+    return true;
+  }
+  Event& event = add(Kind::cusp, *located, std::move(reading->sample));
+  unfold(event, located->point, true, cusp_normal_form);
+  if (problem_->kind() == Kind::branch_point) {
+    event.point.type = gauge_->is_pitchfork() ? "degenerate pitchfork" : "degenerate transcritical";
+    seed_beside(event, located->point, Kind::fold, 0);
+  }
+  return true;
+}
+
+bool EventFinder::add_marks() {
+  for (int k = 0; k < 2; ++k) {
+    for (const double value : problem_->setting().axes[k].marks) {
+      for (const Located& located : step_->where(k, value)) {
+        std::optional<Reading> reading = read(located);
+        if (!reading) return false;
+        add(Kind::mark, located, std::move(reading->sample));
+      }
+    }
+  }
+  return true;
+}
+
+std::vector<Event> EventFinder::take() {
+  std::ranges::stable_sort(events_, {}, &Event::fraction);
+  return std::move(events_);
+}
+
+}  // namespace lagfold::continuation::curves

@@ -1,0 +1,64 @@
+// What is measured at each point of a curve: the other roots, and the coefficient that decides on which side
+// the bifurcation's offspring lie. That is Re c1 on a Hopf curve, the quadratic coefficient on a fold or
+// transcritical curve, and the cubic one on a pitchfork curve.
+#pragma once
+
+#include <optional>
+
+#include <lagfold/continuation/curves/curve_problem.hpp>
+#include <lagfold/continuation/curves/other_roots.hpp>
+#include <lagfold/continuation/normal_form/centre_manifold.hpp>
+#include <lagfold/spectra/tracker.hpp>
+
+namespace lagfold::continuation::curves {
+
+struct Criticality {
+  double value = undefined, error = 0;
+  ComplexVector q{};  // the quadratic coefficient changes sign with it
+
+  [[nodiscard]] bool has_sign() const { return std::abs(value) > error; }
+};
+
+struct Reading {
+  spectra::Spectrum spectrum;
+  std::vector<Complex> slopes;  // of the spectrum's roots
+  OtherRoots others;
+  Criticality criticality;
+  Sample sample;
+};
+
+class Gauge {
+ public:
+  explicit Gauge(CurveProblem& problem) : problem_(&problem), forms_(problem.steady()) {}
+
+  // The first reading of a curve. It settles the critical root's multiplicity.
+  std::optional<Reading> calibrate(const CurvePoint& point);
+
+  // At this distance along the curve from an earlier reading. Nothing if the critical root is not there.
+  std::optional<Reading> read(const CurvePoint& point, const Reading& earlier, double distance);
+  // The roots alone, and the criticality alone.
+  std::optional<Reading> read_roots(const CurvePoint& point, const Reading& earlier, double distance);
+  Criticality read_criticality(const CurvePoint& point, const Criticality& earlier);
+
+  // Sets the sample's counts from the reading's other roots.
+  void count(Reading& reading) const;
+
+  // At this point, until the gauge or the problem is used again.
+  [[nodiscard]] CentreManifold manifold_at(const CurvePoint& point);
+  [[nodiscard]] double omega(const CurvePoint& point) const;
+  [[nodiscard]] int multiplicity() const { return multiplicity_; }
+  [[nodiscard]] bool is_pitchfork() const { return is_pitchfork_; }
+
+ private:
+  Criticality measure(const CurvePoint& point, const Criticality& earlier, std::optional<Hopf>& hopf);
+
+  CurveProblem* problem_;
+  Forms forms_;
+  spectra::RootTracker tracker_;
+  spectra::Spectrum guess_;
+  Vector state_rate_;
+  int multiplicity_ = 0;
+  bool is_pitchfork_ = false;
+};
+
+}  // namespace lagfold::continuation::curves

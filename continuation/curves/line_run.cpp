@@ -1,0 +1,50 @@
+#include <algorithm>
+
+#include <lagfold/continuation/curves/line_run.hpp>
+
+namespace lagfold::continuation::curves {
+
+void LineRun::run(const Setting& setting) {
+  const auto [lower, upper] = std::minmax(from[axis], to[axis]);
+  options.switch_branches = !setting.options.seed;
+  options.cancelled = setting.options.cancelled;
+  try {
+    diagram =
+        equilibrium_diagram(setting.model_at(from), {setting.axes[axis].parameter, lower, upper}, options);
+  } catch (const std::runtime_error& error) {
+    diagram.doubts.emplace_back(error.what());
+  }
+  for (const Branch& branch : diagram.branches) {
+    if (branch.unfinished && !setting.cancelled()) {
+      diagram.doubts.push_back("A branch of equilibria is unfinished (" + branch.ends[0] + "; " +
+                               branch.ends[1] + ").");
+    }
+  }
+}
+
+std::vector<CurveSeed> LineRun::curve_seeds() const {
+  std::vector<CurveSeed> seeds;
+  for (const SpecialPoint& point : diagram.points) {
+    CurveSeed& seed = seeds.emplace_back(CurveSeed{point.kind, from, point.sample.state});
+    seed.values[axis] = point.sample.parameters[0];
+    if (point.kind == Kind::hopf) seed.omega = point.sample.hopf->omega;
+  }
+  return seeds;
+}
+
+void LineRun::plant_in(Lattice& lattice) const {
+  for (const Branch& branch : diagram.branches) {
+    for (const Sample& sample : branch.samples) {
+      // At a special point, it is not clear which sheet is meant.
+      const auto is_here = [&](const SpecialPoint& point) {
+        return point.sample.parameters[0] == sample.parameters[0];
+      };
+      if (std::ranges::any_of(diagram.points, is_here)) continue;
+      Values values = from;
+      values[axis] = sample.parameters[0];
+      lattice.plant(values, sample.state);
+    }
+  }
+}
+
+}  // namespace lagfold::continuation::curves

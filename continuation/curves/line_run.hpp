@@ -1,0 +1,25 @@
+// A one-parameter run along a line of the plane, for the curves that it meets and the sheets that it visits.
+#pragma once
+
+#include <vector>
+
+#include <lagfold/continuation/curves/lattice.hpp>
+#include <lagfold/continuation/curves/start.hpp>
+#include <lagfold/continuation/equilibrium_diagram.hpp>
+
+namespace lagfold::continuation::curves {
+
+struct LineRun {
+  int axis = 0;                                       // the one that varies
+  Values from = Values::Zero(), to = Values::Zero();  // they agree in the other
+  EquilibriumOptions options{};
+  Diagram diagram{};
+
+  // A failure becomes one of the diagram's doubts.
+  void run(const Setting& setting);
+
+  [[nodiscard]] std::vector<CurveSeed> curve_seeds() const;
+  void plant_in(Lattice& lattice) const;
+};
+
+}  // namespace lagfold::continuation::curves

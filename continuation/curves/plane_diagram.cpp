@@ -1,0 +1,138 @@
+#include <algorithm>
+#include <atomic>
+
+#include <fmt/core.h>
+#include <tbb/parallel_for.h>
+
+#include <lagfold/continuation/curves/grid_check.hpp>
+#include <lagfold/continuation/curves/line_run.hpp>
+#include <lagfold/continuation/curves/plane_diagram.hpp>
+#include <lagfold/continuation/curves/shading.hpp>
+
+namespace lagfold::continuation {
+namespace curves {
+namespace {
+
+// The first and last lines of the grid in each direction, and three between. With a chosen sheet, each run
+// starts from the pieces of it that the lattice holds.
+std::vector<LineRun> plan_runs(const Setting& setting, const Lattice& lattice) {
+  std::vector<LineRun> runs;
+  const int side = lattice.side();
+  for (const int quarter : {2, 1, 3, 0, 4}) {
+    for (int axis = 0; axis < 2; ++axis) {
+      const int line = quarter * (side - 1) / 4;
+      const auto node = [&](int k) { return axis == 0 ? k * side + line : line * side + k; };
+      LineRun run{axis, lattice.values(node(0)), lattice.values(node(side - 1))};
+      run.options.search_effort = 0.5;
+      for (int k = 0; k < side && setting.options.seed; ++k) {
+        for (const int index : lattice.at(node(k))) {
+          const Lattice::Resident& resident = lattice.residents()[index];
+          if (resident.links[2 * axis] != Lattice::none) continue;
+          run.options.seeds.push_back({resident.point.values[axis], resident.point.state});
+        }
+      }
+      if (!setting.options.seed || !run.options.seeds.empty()) runs.push_back(std::move(run));
+    }
+  }
+  return runs;
+}
+
+// For a sheet that does not reach the nearest node: the two lines through the seed itself.
+std::vector<LineRun> runs_through(const Setting& setting, const Values& values) {
+  std::vector<LineRun> runs;
+  for (int axis = 0; axis < 2; ++axis) {
+    LineRun& run = runs.emplace_back(LineRun{axis, values, values});
+    run.from[axis] = setting.axes[axis].lower;
+    run.to[axis] = setting.axes[axis].upper;
+    run.options.seeds = {{values[axis], *setting.options.seed}};
+  }
+  return runs;
+}
+
+// Plants what the runs visit, and adds the seeds of curves and the doubts.
+void carry_out(const Setting& setting, std::vector<LineRun> runs, Lattice& lattice,
+               std::vector<CurveSeed>& seeds, std::vector<std::string>& doubts) {
+  std::atomic<int> done = 0;
+  tbb::parallel_for(std::size_t{0}, runs.size(), [&](std::size_t k) {
+    runs[k].run(setting);
+    setting.report("Looking for curves", ++done, static_cast<double>(runs.size()), "lines");
+  });
+  std::vector<std::string> said;
+  for (const LineRun& run : runs) {
+    run.plant_in(lattice);
+    for (CurveSeed& seed : run.curve_seeds()) seeds.push_back(std::move(seed));
+    for (const std::string& doubt : run.diagram.doubts) {
+      if (std::ranges::find(said, doubt) != said.end() || said.size() == 5) continue;
+      said.push_back(doubt);
+      const int other = 1 - run.axis;
+      doubts.push_back(
+          fmt::format("On the line {} = {:.7g}: {}", setting.name(other), run.from[other], doubt));
+    }
+  }
+}
+
+void add_grid_doubts(const Setting& setting, const StabilityGrid& grid, std::vector<std::string>& doubts) {
+  if (!grid.unexplained.empty()) {
+    std::string places;
+    for (std::size_t k = 0; k < std::min<std::size_t>(grid.unexplained.size(), 3); ++k) {
+      places += (k == 0 ? "" : "; ") + setting.text({grid.unexplained[k][0], grid.unexplained[k][1]});
+    }
+    doubts.push_back(fmt::format(
+        "Between {} pairs of neighbouring grid points an equilibrium ends or changes its count of unstable "
+        "roots, "
+        "and no curve explains it, as near {}. {}",
+        grid.unexplained.size(), places,
+        setting.model.is_smooth() ? "Run a one-parameter diagram across such a place."
+                                  : "The model is not smooth, so the equilibrium may meet a kink there."));
+  }
+  const auto uncertain = std::ranges::count(grid.cells, false, &StabilityGrid::Cell::complete);
+  if (uncertain > 0 && !setting.cancelled()) {
+    doubts.push_back(
+        fmt::format("At {} grid points the count of unstable roots is not certain; they are not "
+                    "shaded as stable.",
+                    uncertain));
+  }
+}
+
+}  // namespace
+}  // namespace curves
+
+PlaneDiagram plane_diagram(const model::Model& model, const std::vector<Axis>& axes,
+                           const PlaneOptions& options) {
+  using namespace curves;
+  const Setting setting(model, axes, options);
+  PlaneDiagram plane;
+  plane.all_equilibria = !options.seed;
+  plane.diagram.axes = axes;
+  std::vector<std::string>& doubts = plane.diagram.doubts;
+
+  Lattice lattice(setting);
+  std::vector<CurveSeed> seeds;
+  const Subspace* sheet = nullptr;
+  if (options.seed) {
+    const Values values(model.parameters()[axes[0].parameter], model.parameters()[axes[1].parameter]);
+    sheet = &lattice.keep_to_sheet_of(values, *options.seed);
+    lattice.plant(values, *options.seed);
+    if (lattice.residents().empty())
+      carry_out(setting, runs_through(setting, values), lattice, seeds, doubts);
+    if (lattice.residents().empty()) {
+      doubts.push_back(
+          fmt::format("The chosen equilibrium could not be followed from {} to any point of the "
+                      "grid. Choose it elsewhere with --set, or leave out --at.",
+                      setting.text(values)));
+    }
+  }
+  carry_out(setting, plan_runs(setting, lattice), lattice, seeds, doubts);
+
+  Atlas atlas(setting, sheet);
+  atlas.explore(std::move(seeds));
+  std::vector<std::array<double, 2>> unexplained = check_against_grid(setting, lattice, atlas);
+  plane.grid = lattice.grid();
+  plane.grid.unexplained = std::move(unexplained);
+  plane.shading = shade_plane(setting, lattice, atlas.curves());
+  atlas.move_into(plane.diagram);
+  add_grid_doubts(setting, plane.grid, doubts);
+  return plane;
+}
+
+}  // namespace lagfold::continuation

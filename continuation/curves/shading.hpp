@@ -1,0 +1,13 @@
+// The number of stable equilibria in each pixel. A square between four nodes is quartered, again and again,
+// where its corners differ or a boundary of stability passes through it; the roots are counted at each new
+// corner.
+#pragma once
+
+#include <lagfold/continuation/curves/curve.hpp>
+#include <lagfold/continuation/curves/lattice.hpp>
+
+namespace lagfold::continuation::curves {
+
+Shading shade_plane(const Setting& setting, const Lattice& lattice, const std::vector<Curve>& curves);
+
+}  // namespace lagfold::continuation::curves

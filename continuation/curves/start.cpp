@@ -1,0 +1,90 @@
+#include <algorithm>
+
+#include <lagfold/continuation/corrector.hpp>
+#include <lagfold/continuation/curves/crossing_curve.hpp>
+#include <lagfold/continuation/curves/root_curves.hpp>
+#include <lagfold/continuation/curves/start.hpp>
+
+namespace lagfold::continuation::curves {
+namespace {
+
+bool is_admissible_start(CurveProblem& problem, const Vector& u) {
+  const Setting& setting = problem.setting();
+  return setting.inset(u.head(2)) > 0 && problem.is_genuine(u) && problem.evaluate(u) &&
+         setting.box.contains(problem.steady().state()) &&
+         std::ranges::min(problem.steady().system().lags) >= 0 &&
+         (problem.kind() != Kind::hopf || problem.omega_squared(u) > 0);
+}
+
+// The curve's direction is not known yet, but it crosses almost any hyperplane.
+std::optional<CurvePoint> land_on_curve(Corrector& corrector, const Vector& u, const CurveSeed& seed) {
+  const bool guessed = seed.source == CurveSeed::Source::beside;
+  Vector weights(u.size());
+  corrector.problem().weigh(u, weights);
+  for (int attempt = 1; attempt <= (guessed ? 1 : 3); ++attempt) {
+    CurvePoint guess{u, Vector(u.size())};
+    for (int i = 0; i < u.size(); ++i) guess.tangent[i] = std::cos(0.7 + 1.9 * attempt * i) / weights[i];
+    std::optional<CurvePoint> point =
+        guessed ? corrector.holding({u, {}}, 2 + seed.held) : corrector.across(guess);
+    if (point && (point->u - u).cwiseProduct(weights).norm() < (guessed ? 0.2 : 1e-3)) return point;
+  }
+  return std::nullopt;
+}
+
+std::optional<CurvePoint> step_aside(Corrector& corrector, CurveProblem& problem, const CurvePoint& point) {
+  for (const double length : {1.3e-3, -1.3e-3, 2e-5, -2e-5}) {
+    std::optional<CurvePoint> moved = corrector.across({point.u + length * point.tangent, point.tangent});
+    if (moved && is_admissible_start(problem, moved->u)) return moved;
+  }
+  return std::nullopt;
+}
+
+std::optional<Start> start_with(std::unique_ptr<CurveProblem> problem, const Vector& u, const CurveSeed& seed,
+                                bool aside) {
+  Corrector corrector(*problem);
+  std::optional<CurvePoint> point = land_on_curve(corrector, u, seed);
+  if (point && aside) point = step_aside(corrector, *problem, *point);
+  if (!point || !is_admissible_start(*problem, point->u)) return std::nullopt;
+  return Start{std::move(problem), std::move(*point)};
+}
+
+// A guess at the frequencies on a Hopf curve that starts from zero.
+double usual_frequency(const SteadyState& steady, const Subspace& subspace) {
+  return 0.3 * subspace.rate() / (1 + subspace.rate() * std::ranges::max(steady.system().lags));
+}
+
+}  // namespace
+
+std::optional<Start> start_curve(const Setting& setting, const CurveSeed& seed) {
+  SteadyState steady(setting.model, setting.varied());
+  const Subspace subspace(setting, steady, seed.values, seed.state);
+  const std::vector<std::vector<int>> blocks = subspace.blocks();
+  Vector state = seed.state, scales = seed.state;
+  subspace.project(state);
+  if (blocks.empty() || !steady.evaluate(seed.values, state)) return std::nullopt;
+  const int n = setting.model.size();
+  for (int i = 0; i < n; ++i) scales[i] = setting.box.scale(i, state[i]);
+
+  const CriticalMinor minor(steady.system(), {0, seed.omega}, blocks, scales);
+  const bool aside = seed.source == CurveSeed::Source::special_point;
+  Vector u(n + 3);
+  u.head(2) = seed.values;
+  u.segment(2, n) = state;
+  u[n + 2] = seed.omega * seed.omega;
+
+  if (seed.kind == Kind::hopf) {
+    const double usual = seed.omega > 0 ? seed.omega : usual_frequency(steady, subspace);
+    return start_with(std::make_unique<HopfCurve>(setting, steady, subspace, minor, usual), u, seed, aside);
+  }
+  const bool transverse = subspace.is_transverse(minor.left(), scales);
+  for (int across = 0; across < 2 && !transverse && seed.kind == Kind::branch_point; ++across) {
+    // The step aside shows whether the branch point persists. If not, it is a point of a fold curve.
+    auto problem = std::make_unique<CrossingCurve>(setting, steady, subspace, u, across);
+    if (auto start = start_with(std::move(problem), u, seed, true)) return start;
+  }
+  const Kind kind = transverse ? Kind::branch_point : Kind::fold;
+  return start_with(std::make_unique<ZeroRootCurve>(setting, steady, subspace, minor, kind), u.head(n + 2),
+                    seed, aside || (kind == Kind::fold && seed.kind != kind));
+}
+
+}  // namespace lagfold::continuation::curves
