@@ -1,0 +1,177 @@
+#include <algorithm>
+#include <set>
+
+#include <fmt/core.h>
+
+#include <lagfold/continuation/equilibria/atlas.hpp>
+#include <lagfold/continuation/equilibria/seeds.hpp>
+#include <lagfold/continuation/equilibria/starts.hpp>
+#include <lagfold/continuation/faces.hpp>
+
+namespace lagfold::continuation::equilibria {
+namespace {
+
+constexpr std::size_t most_branches = 2000;
+
+// Corrects the step within the hyperplane through the seed, so that even a very close neighbour is told
+// apart.
+bool step_passes_through(BranchProblem& problem, const CurvePoint& from, const CurvePoint& to,
+                         const Vector& seed, const Vector& weights) {
+  const double length = (to.u - from.u).cwiseProduct(weights).norm();
+  const double distance =
+      (seed - from.u).cwiseProduct(weights).norm() + (seed - to.u).cwiseProduct(weights).norm();
+  if (distance > 1.1 * length + 1e-8) return false;
+  if (length < 1e-8) return true;
+  Corrector corrector(problem, corrector_tolerance);
+  const Vector chord = (to.u - from.u).cwiseProduct(weights);
+  CurvePoint guess = Step(corrector, from, to, length)
+                         .interpolate((seed - from.u).cwiseProduct(weights).dot(chord) / chord.squaredNorm());
+  const Vector normal = weights.cwiseAbs2().cwiseProduct(guess.tangent);
+  guess.u += normal.dot(seed - guess.u) / normal.dot(guess.tangent) * guess.tangent;
+  // The corrector is singular at a branch point, where the cubic has to do.
+  const std::optional<CurvePoint> point = corrector.across(guess);
+  return ((point ? point->u : guess.u) - seed).cwiseProduct(weights).norm() < (point ? 1e-9 : 1e-6);
+}
+
+bool is_zero_root(Kind kind) { return kind == Kind::fold || kind == Kind::branch_point; }
+
+}  // namespace
+
+Atlas::Atlas(const model::Model& model, const Axis& axis, const EquilibriumOptions& options)
+    : steady_(model, {axis.parameter}),
+      box_(model),
+      axis_(axis),
+      options_(&options),
+      loop_{.windows = {{0, axis.lower, axis.upper, model.parameter_names()[axis.parameter]}},
+            .largest_step = options.largest_step,
+            .tolerance = corrector_tolerance,
+            .most_steps = 100000,
+            .cancelled = options.cancelled} {
+  diagram_.axes = {axis};
+}
+
+void Atlas::doubt(const std::string& sentence) {
+  if (std::ranges::count(diagram_.doubts, sentence) == 0) diagram_.doubts.push_back(sentence);
+}
+
+bool Atlas::explore(Vector seed) {
+  const bool started = trace(std::move(seed));
+  for (; options_->switch_branches && points_switched_ < diagram_.points.size(); ++points_switched_) {
+    const SpecialPoint point = diagram_.points[points_switched_];
+    if (point.kind != Kind::branch_point || !steady_.model().enters_coefficients(axis_.parameter)) continue;
+    Vector u(point.sample.state.size() + 1);
+    u << point.sample.parameters[0], point.sample.state;
+    for (Vector& next : seeds_around(steady_, box_, axis_, u)) trace(std::move(next));
+    if (!point.note.empty()) {
+      doubt(fmt::format(
+          "The branch point at {} = {:.7g} is not simple, so some branches through it may be missing.",
+          loop_.windows[0].name, u[0]));
+    }
+  }
+  return started;
+}
+
+void Atlas::explore_between(int starts) {
+  Vector inside(steady_.state().size() + 1);
+  inside[0] = axis_.lower + 0.5613 * axis_.width();
+  for (int i = 0; i + 1 < inside.size(); ++i) inside[i + 1] = spread_over(box_, i, 1, Spread::even, 0.5613);
+  std::vector<Vector> faces{inside};
+  std::set<std::vector<int>> seen{{}};
+  for (const Chart& chart : charts_) {
+    if (!chart.problem.free().empty() && seen.insert(chart.problem.pinned()).second)
+      faces.push_back(chart.path.front().u);
+  }
+  for (const Vector& like : faces) {
+    BranchProblem problem(steady_, box_, axis_, like);
+    const int share = &like == faces.data() ? starts : starts / static_cast<int>(faces.size());
+    for (Vector& seed : seeds_between(problem, like, share)) explore(std::move(seed));
+  }
+}
+
+bool Atlas::is_known(const Vector& seed) {
+  Vector weights;
+  for (Chart& chart : charts_) {
+    chart.problem.weigh(seed, weights);
+    for (std::size_t k = 0; k < chart.path.size(); ++k) {
+      const CurvePoint &from = chart.path[k], &to = chart.path[std::min(k + 1, chart.path.size() - 1)];
+      if (std::abs(from.u[0] - seed[0]) * weights[0] > 2 * loop_.largest_step) continue;
+      if (step_passes_through(chart.problem, from, to, seed, weights)) return true;
+    }
+  }
+  return false;
+}
+
+bool Atlas::trace(Vector seed) {
+  const Eigen::Index n = seed.size() - 1;
+  if (options_->cancelled && options_->cancelled()) return true;
+  if (seed[0] < axis_.lower || seed[0] > axis_.upper || !box_.contains(seed.tail(n))) return true;
+  if (steady_.model().enters_coefficients(axis_.parameter)) snap_to_faces(box_, 1e-12, seed.tail(n));
+  if (is_known(seed)) return true;
+  if (charts_.size() >= most_branches) {
+    doubt(fmt::format(
+        "There are more than {} branches, and the rest are missing. Narrow the states' ranges, or use --at.",
+        most_branches));
+    return true;
+  }
+  BranchProblem problem(steady_, box_, axis_, seed);
+  std::optional<CurvePoint> start = start_at(problem, seed);
+  if (!start) return false;
+  HalfBranch forward = Watcher(problem, tracker_, options_->normalize).follow(*start, loop_);
+  start->tangent = -start->tangent;
+  HalfBranch backward =
+      forward.ending.cause == Ending::Cause::closed
+          ? HalfBranch{.path = {}, .samples = {}, .points = {}, .doubts = {}, .ending = forward.ending}
+          : Watcher(problem, tracker_, options_->normalize).follow(*start, loop_);
+  add_branch(std::move(backward), std::move(forward), std::move(problem));
+  return true;
+}
+
+void Atlas::add_branch(HalfBranch backward, HalfBranch forward, BranchProblem problem) {
+  Chart& chart = charts_.emplace_back(Chart{std::move(problem), {}});
+  Branch& branch = diagram_.branches.emplace_back();
+  branch.ends = {backward.ending.reason, forward.ending.reason};
+  // Both halves begin with the start.
+  for (std::size_t k = backward.path.size(); k > 1; --k)
+    chart.path.push_back({backward.path[k - 1].u, -backward.path[k - 1].tangent});
+  for (std::size_t k = backward.samples.size(); k > 1; --k)
+    branch.samples.push_back(std::move(backward.samples[k - 1]));
+  std::ranges::move(forward.path, std::back_inserter(chart.path));
+  std::ranges::move(forward.samples, std::back_inserter(branch.samples));
+  for (HalfBranch* half : {&backward, &forward}) {
+    branch.unfinished =
+        branch.unfinished || half->ending.unfinished() || half->ending.cause == Ending::Cause::cap;
+    for (SpecialPoint& point : half->points) add_point(std::move(point));
+    for (const std::string& sentence : half->doubts) doubt(sentence);
+  }
+}
+
+void Atlas::add_point(SpecialPoint point) {
+  point.branch = static_cast<int>(diagram_.branches.size()) - 1;
+  for (SpecialPoint& known : diagram_.points) {
+    if (known.kind != point.kind && !(is_zero_root(known.kind) && is_zero_root(point.kind))) continue;
+    const bool joins_branches = known.branch != point.branch &&
+                                (known.kind == Kind::branch_point || point.kind == Kind::branch_point);
+    const double reach = std::max({30 * known.precision, 30 * point.precision, 1e-10});
+    const Sample &a = known.sample, &b = point.sample;
+    if (std::abs(a.parameters[0] - b.parameters[0]) >
+        (joins_branches ? std::max(reach, 1e-8) : reach) * axis_.width())
+      continue;
+    if (box_.distance(a.state, b.state) > (joins_branches ? std::max(reach, 1e-5) : 10 * reach)) continue;
+    if (a.hopf && std::abs(a.hopf->omega - b.hopf->omega) > 1e-8 * a.hopf->omega) continue;
+    if (point.kind == Kind::branch_point && (known.kind == Kind::fold || point.precision < known.precision)) {
+      point.branch = known.branch;
+      if (point.note.empty()) point.note = known.note;
+      known = std::move(point);
+    }
+    return;
+  }
+  diagram_.points.push_back(std::move(point));
+}
+
+Diagram Atlas::finish() {
+  std::ranges::stable_sort(diagram_.points, {},
+                           [](const SpecialPoint& point) { return point.sample.parameters[0]; });
+  return std::move(diagram_);
+}
+
+}  // namespace lagfold::continuation::equilibria

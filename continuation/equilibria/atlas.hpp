@@ -1,0 +1,53 @@
+// The branches found so far. It follows a seed only if no known branch passes through it, and keeps each
+// special point once.
+#pragma once
+
+#include <deque>
+#include <string>
+#include <vector>
+
+#include <lagfold/continuation/equilibria/watcher.hpp>
+#include <lagfold/continuation/equilibrium_diagram.hpp>
+
+namespace lagfold::continuation::equilibria {
+
+class Atlas {
+ public:
+  Atlas(const model::Model& model, const Axis& axis, const EquilibriumOptions& options);
+  Atlas(const Atlas&) = delete;
+  Atlas& operator=(const Atlas&) = delete;
+  ~Atlas() = default;
+
+  // Follows the branch through u = (p, x), and those that cross it. False if no branch can start there.
+  bool explore(Vector seed);
+
+  // Looks for branches on the whole box and on each face that a known branch lies on.
+  void explore_between(int starts);
+
+  void doubt(const std::string& sentence);
+  [[nodiscard]] bool is_empty() const { return charts_.empty(); }
+  Diagram finish();
+
+ private:
+  struct Chart {
+    BranchProblem problem;
+    std::vector<CurvePoint> path;
+  };
+
+  bool trace(Vector seed);
+  bool is_known(const Vector& seed);
+  void add_branch(HalfBranch backward, HalfBranch forward, BranchProblem problem);
+  void add_point(SpecialPoint point);
+
+  SteadyState steady_;
+  Box box_;
+  Axis axis_;
+  const EquilibriumOptions* options_;
+  LoopOptions loop_;
+  spectra::RootTracker tracker_;
+  std::deque<Chart> charts_;
+  Diagram diagram_;
+  std::size_t points_switched_ = 0;
+};
+
+}  // namespace lagfold::continuation::equilibria

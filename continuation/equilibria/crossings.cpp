@@ -1,0 +1,106 @@
+#include <algorithm>
+
+#include <boost/math/tools/minima.hpp>
+
+#include <lagfold/continuation/equilibria/crossings.hpp>
+#include <lagfold/spectra/characteristic.hpp>
+
+namespace lagfold::continuation::equilibria {
+namespace {
+
+struct Knot {
+  double fraction = 0, real_part = 0;  // zero for a marginal root
+};
+
+Knot knot_of(double fraction, const spectra::Root& root) {
+  return {fraction, root.is_marginal() ? 0 : root.value.real()};
+}
+
+// Nothing if Newton's method strays from the path to another root.
+std::optional<spectra::Root> root_on_path(BranchProblem& problem, const RootPath& path,
+                                          const CurvePoint& point, double fraction) {
+  if (!problem.evaluate(point.u)) return std::nullopt;
+  const Complex guess = path.is_real() ? path.curve(fraction).real() : path.curve(fraction);
+  const std::optional<spectra::Root> root =
+      spectra::polish_root(problem.steady().system(), guess, path.multiplicity());
+  const double reach =
+      3 * path.mismatch + 0.05 * (std::abs(path.curve.start_slope) + std::abs(path.curve.end_slope));
+  if (!root || std::abs(root->value - guess) > reach + 100 * root->error) return std::nullopt;
+  return root;
+}
+
+// The ends of the step, and between them each extreme of the real part that comes near the axis.
+std::optional<std::vector<Knot>> find_knots(BranchProblem& problem, const Step& step, const RootPath& path) {
+  std::vector<Knot> knots{knot_of(0, path.from)};
+  const Cubic<double> real_part = path.real_part();
+  // Where a branch turns at a pitchfork, a real root touches zero and the corrector is singular.
+  const bool touches = path.is_real() && step.from().tangent[0] * step.to().tangent[0] < 0 &&
+                       real_part.start * real_part.end > 0;
+  const std::vector<double> turns = touches ? std::vector<double>{} : turning_points(real_part);
+  for (std::size_t k = 0; k < turns.size(); ++k) {
+    const double up =
+        real_part.quadratic() + 3 * real_part.cubic() * turns[k] < 0 ? 1 : -1;  // 1 at a maximum
+    const double low = knots.back().fraction, high = k + 1 < turns.size() ? turns[k + 1] : 1;
+    const double lowest = std::min(up * real_part(low), up * real_part(high));
+    if (lowest >= 0 || up * real_part(turns[k]) < -3 * path.mismatch + 0.1 * lowest) continue;
+
+    std::optional<Knot> best;
+    double least = std::numeric_limits<double>::max();
+    const auto depth = [&](double fraction) {
+      const std::optional<CurvePoint> point = step.at(fraction);
+      const auto root = point ? root_on_path(problem, path, *point, fraction) : std::nullopt;
+      if (!root) return -2 * lowest;
+      if (-up * root->value.real() < least) {
+        least = -up * root->value.real();
+        best = knot_of(fraction, *root);
+      }
+      return -up * root->value.real();
+    };
+    boost::uintmax_t iterations = 30;
+    if (depth(turns[k]) >= 0) boost::math::tools::brent_find_minima(depth, low, high, 22, iterations);
+    if (!best) return std::nullopt;
+    if (best->real_part != 0) knots.push_back(*best);
+  }
+  knots.push_back(knot_of(1, path.to));
+  return knots;
+}
+
+}  // namespace
+
+Event event_of_root(const Step& step, Located place, const spectra::Root& root) {
+  const double heading = std::max(std::abs(step.from().tangent[0]), std::abs(step.to().tangent[0]));
+  const bool turns = std::abs(place.point.tangent[0]) < 1e-4 * heading;
+  const Kind kind = root.value.imag() != 0            ? Kind::hopf
+                    : turns && root.multiplicity == 1 ? Kind::fold
+                                                      : Kind::branch_point;
+  return {kind, std::move(place), root};
+}
+
+std::optional<std::vector<Event>> locate_crossings(BranchProblem& problem, const Step& step,
+                                                   const RootPath& path) {
+  std::vector<Event> events;
+  if (path.from.is_marginal() && path.to.is_marginal()) return events;
+  const std::optional<std::vector<Knot>> knots = find_knots(problem, step, path);
+  if (!knots) return std::nullopt;
+  const Test real_part = [&](const CurvePoint& point, double fraction) {
+    const auto root = root_on_path(problem, path, point, fraction);
+    return root ? root->value.real() : undefined;
+  };
+  for (std::size_t k = 1; k < knots->size(); ++k) {
+    const auto [low, value_low] = (*knots)[k - 1];
+    const auto [high, value_high] = (*knots)[k];
+    if (!(value_low * value_high < 0)) continue;
+    std::optional<Located> place = path.is_real()
+                                       ? step.locate_singular(real_part, value_low, value_high, low, high)
+                                       : step.locate(real_part, value_low, value_high, low, high);
+    if (!place || place->precision > 1e-11) return std::nullopt;
+    // A real root may just have merged with another at zero, where Newton's method is slow.
+    const auto root = path.is_real() ? spectra::Root{0, path.multiplicity()}
+                                     : root_on_path(problem, path, place->point, place->fraction);
+    if (!root) return std::nullopt;
+    events.push_back(event_of_root(step, std::move(*place), *root));
+  }
+  return events;
+}
+
+}  // namespace lagfold::continuation::equilibria

@@ -1,0 +1,28 @@
+// Locates the places within a step at which a root crosses the imaginary axis.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <lagfold/continuation/equilibria/problem.hpp>
+#include <lagfold/continuation/equilibria/root_paths.hpp>
+#include <lagfold/continuation/step.hpp>
+
+namespace lagfold::continuation::equilibria {
+
+struct Event {
+  Kind kind = Kind::mark;
+  Located place;
+  std::optional<spectra::Root> root{};  // the one on the axis
+  std::string note{};
+};
+
+// A Hopf point, or for a real root a fold if the branch turns there and otherwise a branch point.
+Event event_of_root(const Step& step, Located place, const spectra::Root& root);
+
+// The crossings strictly inside the step. Nothing if one cannot be located, and the step must be shorter.
+std::optional<std::vector<Event>> locate_crossings(BranchProblem& problem, const Step& step,
+                                                   const RootPath& path);
+
+}  // namespace lagfold::continuation::equilibria

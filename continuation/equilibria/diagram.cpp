@@ -1,0 +1,99 @@
+// Chooses the seeds of a one-parameter diagram.
+#include <fmt/core.h>
+
+#include <lagfold/continuation/equilibria/atlas.hpp>
+#include <lagfold/continuation/equilibria/starts.hpp>
+#include <lagfold/continuation/equilibrium_search.hpp>
+
+namespace lagfold::continuation {
+namespace equilibria {
+namespace {
+
+class Seeding {
+ public:
+  Seeding(const model::Model& model, const Axis& axis, const EquilibriumOptions& options)
+      : model_(model), axis_(&axis), options_(&options), atlas_(model, axis, options) {}
+
+  Diagram run() {
+    for (const Seed& seed : options_->seeds) explore(seed);
+    if (options_->seeds.empty()) search_window();
+    return atlas_.finish();
+  }
+
+ private:
+  bool explore_at(double parameter, const Vector& state) {
+    Vector u(state.size() + 1);
+    u << parameter, state;
+    return atlas_.explore(u);
+  }
+
+  // A seed just on a branch point has no single tangent, so the branches beside it are taken.
+  void explore(const Seed& seed) {
+    if (explore_at(seed.parameter, seed.state)) return;
+    bool started = false;
+    for (const double offset : {1e-5, -1e-5}) {
+      const double parameter = seed.parameter + offset * axis_->width();
+      if (parameter < axis_->lower || parameter > axis_->upper) continue;
+      model_.set_parameter(axis_->parameter, parameter);
+      const std::optional<Vector> state = equilibrium_near(model_, seed.state);
+      started = (state && explore_at(parameter, *state)) || started;
+    }
+    if (started) return;
+    SteadyState steady(model_, {axis_->parameter});
+    const std::string cause = steady.evaluate(Vector::Constant(1, seed.parameter), seed.state)
+                                  ? "its Jacobian is singular"
+                                  : steady.explain_undefined();
+    atlas_.doubt(
+        fmt::format("The branch through the equilibrium with {} = {:.7g} at {} = {:.7g} is missing: {}.",
+                    model_.state_names()[0], seed.state[0], name(), seed.parameter, cause));
+  }
+
+  void search_window() {
+    // Irregular places come first, since a window's ends and its middle are often special.
+    const bool moves = model_.enters_coefficients(axis_->parameter);
+    const std::vector<double> places =
+        moves ? std::vector{0.4813, 0.0917, 0.2741, 0.6877, 0.8969, 0.0, 1.0} : std::vector{0.0};
+    std::size_t undefined_places = 0, lines = 0;
+    for (const double place : places) {
+      const double parameter = place == 1 ? axis_->upper : axis_->lower + place * axis_->width();
+      model_.set_parameter(axis_->parameter, parameter);
+      try {
+        const EquilibriumSearch found =
+            search_equilibria(model_, options_->search_effort, options_->cancelled);
+        for (const Vector& state : found.equilibria) explore({parameter, state});
+        for (const std::string& sentence : found.doubts) atlas_.doubt(sentence);
+        if (found.not_isolated.empty()) continue;
+        if (!moves || (place > 0 && place < 1)) ++lines;
+        if (lines <= 1)
+          atlas_.doubt(fmt::format("At {} = {:.7g} some equilibria are not isolated. Those are left out.",
+                                   name(), parameter));
+      } catch (const InputError&) {
+        if (++undefined_places == places.size()) throw;
+      }
+    }
+    if (lines > 0 && atlas_.is_empty()) {
+      throw ComputationError(
+          "the equilibria are not isolated: they form a line or a surface, so there is no branch to follow. "
+          "If the model conserves a total, use that to remove one state.");
+    }
+    if (moves && lines == 0)
+      atlas_.explore_between(
+          static_cast<int>(options_->search_effort * std::min(300.0, affordable_starts(model_) / 4)));
+  }
+
+  [[nodiscard]] const std::string& name() const { return model_.parameter_names()[axis_->parameter]; }
+
+  model::Model model_;
+  const Axis* axis_;
+  const EquilibriumOptions* options_;
+  Atlas atlas_;
+};
+
+}  // namespace
+}  // namespace equilibria
+
+Diagram equilibrium_diagram(const model::Model& model, const Axis& axis, const EquilibriumOptions& options) {
+  return equilibria::Seeding(model, axis, options).run();
+}
+
+}  // namespace lagfold::continuation

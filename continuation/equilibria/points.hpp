@@ -1,0 +1,17 @@
+// Describes points of a branch: their stability, and at a Hopf point the normal form.
+#pragma once
+
+#include <optional>
+
+#include <lagfold/continuation/equilibria/crossings.hpp>
+#include <lagfold/continuation/normal_form/forms.hpp>
+
+namespace lagfold::continuation::equilibria {
+
+Sample sample_of(const Vector& u, const spectra::Spectrum& spectrum);
+
+// The forms' steady state must be `steady`, evaluated at the event, and `spectrum` its roots.
+SpecialPoint describe_event(SteadyState& steady, Forms& forms, const Event& event,
+                            const spectra::Spectrum& spectrum, std::optional<int> normalize);
+
+}  // namespace lagfold::continuation::equilibria

@@ -1,0 +1,49 @@
+// f(x, p) = 0 as a curve in u = (p, x). Pinned states keep their values and drop out of the linear system.
+#pragma once
+
+#include <vector>
+
+#include <lagfold/continuation/box.hpp>
+#include <lagfold/continuation/diagram.hpp>
+#include <lagfold/continuation/problem.hpp>
+#include <lagfold/continuation/steady_state.hpp>
+
+namespace lagfold::continuation::equilibria {
+
+inline constexpr double corrector_tolerance = 1e-11;
+
+class BranchProblem final : public Problem {
+ public:
+  // Pins the states that `seed` holds on an invariant face, or all if the parameter enters only the lags.
+  BranchProblem(SteadyState& steady, const Box& box, const Axis& axis, const Vector& seed);
+
+  bool linearise(const Vector& u, const Vector& border, Vector& residual) override;
+  void solve(Vector& right_side) override;
+  void weigh(const Vector& u, Vector& weights) const override;
+
+  // Measures each state against its size and its motion at this point, where those are far below its width.
+  void adapt_scales(const CurvePoint& point);
+
+  bool evaluate(const Vector& u) { return steady_->evaluate(u.head(1), u.tail(u.size() - 1)); }
+  [[nodiscard]] SteadyState& steady() const { return *steady_; }
+  [[nodiscard]] const Box& box() const { return *box_; }
+  [[nodiscard]] const Axis& axis() const { return *axis_; }
+  [[nodiscard]] const std::vector<int>& pinned() const { return pinned_; }
+  [[nodiscard]] const std::vector<int>& free() const { return free_; }
+
+  // Why the model was undefined at the last point at which it was, or nothing.
+  std::string explain_undefined();
+
+ private:
+  SteadyState* steady_;
+  const Box* box_;
+  const Axis* axis_;
+  bool is_constant_;
+  std::vector<int> pinned_, free_;
+  Vector floors_;  // of the states' scales
+  Vector weights_, row_scales_, reduced_, undefined_at_;
+  Matrix matrix_;
+  spectra::Lu<double> lu_;
+};
+
+}  // namespace lagfold::continuation::equilibria

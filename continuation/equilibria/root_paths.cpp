@@ -1,0 +1,93 @@
+#include <algorithm>
+
+#include <lagfold/continuation/equilibria/root_paths.hpp>
+
+namespace lagfold::continuation::equilibria {
+namespace {
+
+bool is_finite(Complex z) { return std::isfinite(z.real()) && std::isfinite(z.imag()); }
+
+// Within a factor √2 of |z|, and much quicker.
+double size_of(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
+
+RootPath path_between(const MovingRoots& from, int a, const MovingRoots& to, int b, double length) {
+  const spectra::Root &start = from.spectrum.roots[a], &end = to.spectrum.roots[b];
+  const Complex chord = end.value - start.value;
+  const bool has_slopes = is_finite(from.slopes[a]) && is_finite(to.slopes[b]);
+  const Cubic<Complex> curve{start.value, has_slopes ? length * from.slopes[a] : chord, end.value,
+                             has_slopes ? length * to.slopes[b] : chord};
+  return {start, end, curve,
+          has_slopes ? size_of(chord - (curve.start_slope + curve.end_slope) / 2.0) : 0.05 * size_of(chord)};
+}
+
+bool may_reach_axis(const spectra::Root& root, Complex slope, double length) {
+  return !(std::abs(root.value.real()) > 2 * length * size_of(slope) + root.error);
+}
+
+bool is_plausible(const RootPath& path) {
+  if (path.from.is_marginal() || path.to.is_marginal()) return true;  // a multiple root may split there
+  const Cubic<Complex>& curve = path.curve;
+  const double clearance = std::min(std::abs(curve.start.real()), std::abs(curve.end.real()));
+  const double motion =
+      std::max({size_of(curve.end - curve.start), size_of(curve.start_slope), size_of(curve.end_slope)});
+  if ((curve.start.imag() == 0) != (curve.end.imag() == 0)) return motion < clearance;
+  return path.mismatch <= 0.1 * (motion + clearance) + 10 * (path.from.error + path.to.error);
+}
+
+// The root on the other side that fits best. `path_to(k)` joins this root with that one.
+template <class PathTo>
+int best_partner(int count, PathTo path_to, bool& is_clear) {
+  int best = -1;
+  double least = std::numeric_limits<double>::infinity(), second = least;
+  for (int k = 0; k < count; ++k) {
+    // Slopes can fit a distant root by chance, so the distance counts a little too.
+    const RootPath path = path_to(k);
+    const double cost = path.mismatch + 1e-3 * size_of(path.curve.end - path.curve.start);
+    second = std::min(second, std::max(cost, least));
+    if (cost >= least) continue;
+    least = cost;
+    best = k;
+  }
+  if (best < 0) {
+    is_clear = false;
+  } else if (const RootPath path = path_to(best); !path.from.is_marginal() && !path.to.is_marginal()) {
+    // Among roots that move as one, a wrong choice is harmless, and the count exposes a doubled one.
+    const double motion = size_of(path.curve.end - path.curve.start);
+    is_clear = is_clear && is_plausible(path) && (least < 0.3 * second || path.mismatch < 1e-4 * motion);
+  }
+  return best;
+}
+
+}  // namespace
+
+RootPaths join_roots(const MovingRoots& from, const MovingRoots& to, double length) {
+  RootPaths result;
+  const int from_count = static_cast<int>(from.slopes.size()), to_count = static_cast<int>(to.slopes.size());
+  std::vector<std::pair<int, int>> pairs;
+  for (int a = 0; a < from_count; ++a) {
+    if (!may_reach_axis(from.spectrum.roots[a], from.slopes[a], length)) continue;
+    pairs.emplace_back(
+        a,
+        best_partner(to_count, [&](int b) { return path_between(from, a, to, b, length); }, result.is_clear));
+  }
+  for (int b = 0; b < to_count; ++b) {
+    if (!may_reach_axis(to.spectrum.roots[b], to.slopes[b], length)) continue;
+    if (std::ranges::find(pairs, b, &std::pair<int, int>::second) != pairs.end()) continue;
+    pairs.emplace_back(
+        best_partner(
+            from_count, [&](int a) { return path_between(from, a, to, b, length); }, result.is_clear),
+        b);
+  }
+
+  int change = 0;
+  for (const auto& [a, b] : pairs) {
+    if (a < 0 || b < 0) continue;
+    const RootPath& path = result.paths.emplace_back(path_between(from, a, to, b, length));
+    change += std::min(path.from.weight(), path.to.weight()) *
+              (int{path.to.is_unstable()} - int{path.from.is_unstable()});
+  }
+  result.is_clear = result.is_clear && change == to.spectrum.unstable - from.spectrum.unstable;
+  return result;
+}
+
+}  // namespace lagfold::continuation::equilibria

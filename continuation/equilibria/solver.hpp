@@ -1,0 +1,63 @@
+// Solves f(x) = 0 at fixed parameters, and judges the solutions. A point counts as an equilibrium when
+// Newton's updates vanish, or, at a singular Jacobian, when f is no larger than its own rounding error.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include <lagfold/continuation/box.hpp>
+#include <lagfold/continuation/steady_state.hpp>
+
+namespace lagfold::continuation::equilibria {
+
+// The values of a constant solution at the model's slots.
+std::vector<double> slot_values(const model::Model& model, const Vector& x);
+
+// A bound on the rounding error of f at the point last evaluated.
+Vector rounding_of(const SteadyState& steady);
+
+struct NewtonOptions {
+  std::vector<int> pinned{};  // states that keep their values; see faces.hpp
+  // States whose equation is divided by them, which removes the equilibria at which they are zero.
+  std::vector<int> per_capita{};
+  bool stay_in_box = false;
+  double longest_step = 1;  // as a part of a state's width, or of its size if that is larger
+};
+
+class Solver {
+ public:
+  explicit Solver(const model::Model& model);
+
+  // Damped Newton. The result has its components that are zero within rounding set to zero.
+  std::optional<Vector> newton(Vector x, const NewtonOptions& options);
+
+  // Gauss-Newton steps of least norm, which cope with a singular Jacobian. With a direction, they are
+  // normal to it.
+  std::optional<Vector> settle(Vector x, const Vector& direction = {});
+
+  // Whether two solutions differ by no more than rounding allows. `are_close` is the quick part of it.
+  [[nodiscard]] bool are_close(const Vector& a, const Vector& b) const;
+  bool are_same(const Vector& a, const Vector& b);
+
+  // False if a curve of equilibria within the box passes through this one.
+  bool is_isolated(const Vector& x);
+
+  [[nodiscard]] const Box& box() const { return box_; }
+  [[nodiscard]] SteadyState& steady() { return steady_; }
+
+ private:
+  bool evaluate(const Vector& x);
+  bool is_equilibrium(const Vector& x, double roundings = 4);
+  bool factor(const Vector& x, const NewtonOptions& options);
+  double find_update(const Vector& x, const NewtonOptions& options, Vector& update);
+  bool descend(Vector& x, const NewtonOptions& options, double size);
+  Vector snapped(const Vector& x);
+
+  Box box_;
+  SteadyState steady_;
+  spectra::Lu<double> lu_;
+  Matrix matrix_;  // the Jacobian, with columns times `scales_` and rows times `row_scales_`
+  Vector scales_, row_scales_, update_, trial_, trial_update_;
+};
+
+}  // namespace lagfold::continuation::equilibria

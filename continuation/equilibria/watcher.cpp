@@ -1,0 +1,252 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <lagfold/continuation/equilibria/points.hpp>
+#include <lagfold/continuation/equilibria/watcher.hpp>
+#include <lagfold/continuation/faces.hpp>
+
+namespace lagfold::continuation::equilibria {
+namespace {
+
+// A step this short is taken even if the roots do not move smoothly along it.
+constexpr double jump_length = 1e-9;
+constexpr int most_jumps = 100;
+constexpr double farthest = 1e7;  // for a state with no range, in units of its width
+
+bool crosses_with_speed(const spectra::Root& root, Complex motion, double length) {
+  return 1e-7 * std::abs(motion.real()) / length > root.error;
+}
+
+}  // namespace
+
+Watcher::Watcher(BranchProblem& problem, spectra::RootTracker& tracker, std::optional<int> normalize)
+    : problem_(&problem), tracker_(&tracker), forms_(problem.steady()), normalize_(normalize) {}
+
+HalfBranch Watcher::follow(const CurvePoint& start, const LoopOptions& options) {
+  roots_ = roots_at(start, 0);
+  unstable_when_clear_ = roots_.spectrum.unstable;
+  half_.path = {start};
+  half_.samples = {sample_of(start.u, roots_.spectrum)};
+  if (std::ranges::count(problem_->axis().marks, start.u[0]) > 0)
+    record({Kind::mark, {0, start, 1e-15}}, 0, false);
+  half_.ending = follow_curve(*problem_, start, options, [this](const Step& step) { return review(step); });
+  if (half_.ending.cause == Ending::Cause::failure) reconsider_failure();
+  return std::move(half_);
+}
+
+std::string Watcher::place_text(const Vector& u) const {
+  return fmt::format("{} = {:.9g}", problem_->steady().model().parameter_names()[problem_->axis().parameter],
+                     u[0]);
+}
+
+spectra::Spectrum Watcher::spectrum_at(const Vector& u, double distance) {
+  problem_->evaluate(u);
+  spectra::Spectrum guess = roots_.spectrum;
+  for (std::size_t k = 0; k < guess.roots.size(); ++k) {
+    Complex& value = guess.roots[k].value;
+    const Complex moved = value + distance * roots_.slopes[k];
+    if (std::isfinite(std::norm(moved)) && (moved.imag() > 0) == (value.imag() > 0)) value = moved;
+  }
+  return tracker_->follow(problem_->steady().system(), guess);
+}
+
+MovingRoots Watcher::roots_at(const CurvePoint& point, double distance) {
+  MovingRoots roots{spectrum_at(point.u, distance), {}};
+  SteadyState& steady = problem_->steady();
+  roots.slopes = tracker_->slopes(steady.system(),
+                                  steady.rate(point.tangent.head(1), point.tangent.tail(point.u.size() - 1)),
+                                  roots.spectrum);
+  return roots;
+}
+
+Review Watcher::review(const Step& step) {
+  MovingRoots next = roots_at(step.to(), step.length());
+  std::vector<Event> events;
+  std::optional<Exit> exit;
+  const bool is_counted = roots_.spectrum.complete && next.spectrum.complete;
+  const bool is_clear =
+      find_exit(step, exit) && (find_crossings(step, next, events) || !is_counted) && find_turn(step, events);
+  if (!is_clear && step.length() > jump_length)
+    return {Review::Action::shorten, "stalled: its roots could not be followed"};
+  if (!is_clear && ++jumps_ > most_jumps)
+    return {Review::Action::fail,
+            "stopped at " + place_text(step.from().u) + ": its roots do not move smoothly"};
+  if (!is_clear) explain_jump(step, next, events);
+  if (!next.spectrum.complete && half_.doubts.empty()) {
+    half_.doubts.push_back(
+        fmt::format("From {} on, some counts of roots are not certain, so bifurcations may be missing: {}",
+                    place_text(step.to().u), next.spectrum.doubt));
+  }
+
+  for (const double mark : problem_->axis().marks) {
+    for (Located& place : step.where(0, mark)) events.push_back({Kind::mark, std::move(place)});
+  }
+  std::ranges::stable_sort(events, {}, [](const Event& event) { return event.place.fraction; });
+  for (const Event& event : events) {
+    const double fraction = event.place.fraction;
+    if (exit && fraction > exit->place.fraction - 1e-8 / step.length() && event.kind != Kind::mark &&
+        event.kind != Kind::hopf) {
+      if (fraction < exit->place.fraction + 1e-8 / step.length())
+        record({Kind::branch_point, exit->place, event.root}, fraction * step.length(), false);
+    } else if (!exit || fraction <= exit->place.fraction) {
+      record(event, fraction * step.length(), fraction > 0 && fraction < 1);
+    }
+  }
+  if (exit) return {Review::Action::stop, leave_box(*exit, exit->place.fraction * step.length())};
+
+  if (next.spectrum.marginal < roots_.spectrum.marginal || last_clear_ + 1 == half_.path.size()) {
+    if (next.spectrum.marginal <= roots_.spectrum.marginal) {
+      last_clear_ = half_.path.size();
+      unstable_when_clear_ = next.spectrum.unstable;
+    }
+  }
+  roots_ = std::move(next);
+  half_.path.push_back(step.to());
+  half_.samples.push_back(sample_of(step.to().u, roots_.spectrum));
+  for (const int i : problem_->free()) {
+    if (std::abs(step.to().u[i + 1]) < farthest * problem_->box().width(i) ||
+        std::isfinite(problem_->box().lower(i)))
+      continue;
+    return {Review::Action::stop,
+            fmt::format("ran to infinity in {} near {}", problem_->steady().model().state_names()[i],
+                        place_text(step.to().u))};
+  }
+  return {};
+}
+
+bool Watcher::find_crossings(const Step& step, const MovingRoots& next, std::vector<Event>& events) {
+  const RootPaths joined = join_roots(roots_, next, step.length());
+  if (!joined.is_clear) return false;
+  for (const RootPath& path : joined.paths) {
+    std::optional<std::vector<Event>> crossings = locate_crossings(*problem_, step, path);
+    if (!crossings) return false;
+    std::ranges::move(*crossings, std::back_inserter(events));
+    find_marginal_events(step, path, next, events);
+  }
+  return true;
+}
+
+// A root may be on the axis, within its error, just at an end of the step.
+void Watcher::find_marginal_events(const Step& step, const RootPath& path, const MovingRoots& next,
+                                   std::vector<Event>& events) {
+  if (path.from.is_marginal() == path.to.is_marginal()) return;
+  const bool arrives = path.to.is_marginal();
+  const spectra::Root& root = arrives ? path.to : path.from;
+  const Complex motion = arrives ? path.curve.end_slope : path.curve.start_slope;
+  const spectra::Root critical{root.value, path.multiplicity(), root.error};
+  if (crosses_with_speed(root, motion, step.length())) {
+    const double precision = std::max(std::abs(root.value.real() / motion.real()) * step.length(), 1e-15);
+    if (arrives || half_.path.size() == 1)
+      events.push_back(
+          event_of_root(step, {arrives ? 1.0 : 0.0, arrives ? step.to() : step.from(), precision}, critical));
+  } else if (!arrives && (next.spectrum.unstable != unstable_when_clear_ ||
+                          (last_clear_ == 0 && path.to.is_unstable()))) {
+    // It lingered on the axis, and left it on the other side.
+    const CurvePoint& middle = half_.path[(last_clear_ + half_.path.size()) / 2];
+    Vector weights;
+    problem_->weigh(middle.u, weights);
+    Event& event = events.emplace_back(event_of_root(
+        step, {0, middle, (step.to().u - half_.path[last_clear_].u).cwiseProduct(weights).norm()}, critical));
+    event.note = "degenerate: the roots cross with zero speed, so the place is rough";
+  }
+}
+
+// A turn at which no root crosses zero is a pitchfork, met along its side branch.
+bool Watcher::find_turn(const Step& step, std::vector<Event>& events) {
+  const double before = step.from().tangent[0], after = step.to().tangent[0],
+               noise = 1e-10 * problem_->axis().width();
+  if (before * after >= 0 || std::min(std::abs(before), std::abs(after)) < noise) return true;
+  if (std::ranges::count(events, Kind::fold, &Event::kind) > 0) return true;
+  std::optional<Located> place =
+      step.locate_singular([](const CurvePoint& point, double) { return point.tangent[0]; }, before, after);
+  if (!place) return false;
+  events.push_back({Kind::branch_point, std::move(*place), spectra::Root{}});
+  return true;
+}
+
+// Roots that collide on the axis, or that jump at a corner of the equations, have no path to follow.
+void Watcher::explain_jump(const Step& step, const MovingRoots& next, std::vector<Event>& events) {
+  const bool turns = step.from().tangent[0] * step.to().tangent[0] < 0;
+  const int change = next.spectrum.unstable - roots_.spectrum.unstable;
+  if (!events.empty() || (!turns && change == 0)) return;
+  const Located place{0.5, step.interpolate(0.5), step.length()};
+  if (turns || change % 2 != 0) {
+    events.push_back({turns ? Kind::fold : Kind::branch_point, place, spectra::Root{},
+                      "degenerate: the roots do not pass through zero smoothly"});
+  } else {
+    half_.doubts.push_back(
+        fmt::format("At {} the number of unstable roots changes by {} without a regular crossing: roots "
+                    "collide on the axis, or the equations have a corner there.",
+                    place_text(place.point.u), change));
+  }
+}
+
+// Beyond a face often lies a branch point, so the curve is never corrected on the face itself.
+bool Watcher::find_exit(const Step& step, std::optional<Exit>& exit) {
+  const Box& box = problem_->box();
+  for (const int i : problem_->free()) {
+    const double reached = step.to().u[i + 1], face = std::clamp(reached, box.lower(i), box.upper(i));
+    if (std::abs(reached - face) <= box.slack(i)) continue;
+    const double before = step.from().u[i + 1] - face;
+    std::optional<Located> place = Located{0, step.from(), 1e-12};
+    if (std::abs(before) > box.slack(i) && step.length() > jump_length) {
+      place = step.locate_singular([&](const CurvePoint& point, double) { return point.u[i + 1] - face; },
+                                   before, reached - face);
+    }
+    if (!place || (place->precision > 1e-11 && step.length() > 1e-4)) return false;
+    place->point.u[i + 1] = face;
+    if (!exit || place->fraction < exit->place.fraction) exit = {std::move(*place), i};
+  }
+  return true;
+}
+
+std::string Watcher::leave_box(const Exit& exit, double distance) {
+  Located place = exit.place;
+  Vector& u = place.point.u;
+  const Eigen::Index n = u.size() - 1;
+  snap_to_faces(problem_->box(), 1e-10, u.tail(n));
+  // On an invariant face the equilibrium goes on as another branch.
+  const bool meets_branch =
+      std::ranges::count(pinned_states(problem_->steady(), problem_->box(), u.head(1), u.tail(n)),
+                         exit.state) > 0;
+  if (!problem_->evaluate(u)) {
+    half_.path.push_back(place.point);
+  } else if (meets_branch) {
+    record({Kind::branch_point, place, spectra::Root{}}, distance, true);
+  } else {
+    half_.samples.push_back(sample_of(u, spectrum_at(u, distance)));
+  }
+  if (u != half_.path.back().u) half_.path.push_back(place.point);
+  return fmt::format("left the box at {} = {:.7g}, {}", problem_->steady().model().state_names()[exit.state],
+                     u[exit.state + 1], place_text(u));
+}
+
+// The equations may be undefined just past a face, where the branch would have ended anyway.
+void Watcher::reconsider_failure() {
+  const CurvePoint last = half_.path.back();
+  const Box& box = problem_->box();
+  for (const int i : problem_->free()) {
+    const double face = last.tangent[i + 1] > 0 ? box.upper(i) : box.lower(i);
+    if (!(std::abs(last.u[i + 1] - face) < 1e-8 * box.width(i))) continue;
+    Exit exit{{0, last, 1e-8}, i};
+    exit.place.point.u[i + 1] = face;
+    half_.ending = {Ending::Cause::observer, leave_box(exit, 0)};
+    return;
+  }
+  const std::string cause = problem_->explain_undefined();
+  if (!half_.ending.reason.starts_with("stalled")) return;
+  half_.ending.reason = fmt::format("stalled at {}{}", place_text(last.u),
+                                    cause.empty() ? half_.ending.reason.substr(7) : ": " + cause);
+}
+
+void Watcher::record(const Event& event, double distance, bool as_sample) {
+  const spectra::Spectrum spectrum = spectrum_at(event.place.point.u, distance);
+  half_.points.push_back(describe_event(problem_->steady(), forms_, event, spectrum, normalize_));
+  if (!as_sample) return;
+  Sample& sample = half_.samples.emplace_back(half_.points.back().sample);
+  sample.hopf.reset();
+  if (event.root) sample.marginal += event.root->weight();
+}
+
+}  // namespace lagfold::continuation::equilibria

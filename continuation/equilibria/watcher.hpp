@@ -1,0 +1,62 @@
+// Watches one direction of a branch of equilibria. It follows the roots from step to step, and accepts a
+// step only when located points explain every change of the unstable count.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <lagfold/continuation/equilibria/crossings.hpp>
+#include <lagfold/continuation/loop.hpp>
+#include <lagfold/continuation/normal_form/forms.hpp>
+#include <lagfold/spectra/tracker.hpp>
+
+namespace lagfold::continuation::equilibria {
+
+struct HalfBranch {
+  std::vector<CurvePoint> path;  // the ends of the steps
+  std::vector<Sample> samples;
+  std::vector<SpecialPoint> points;
+  std::vector<std::string> doubts;
+  Ending ending;
+};
+
+class Watcher {
+ public:
+  Watcher(BranchProblem& problem, spectra::RootTracker& tracker, std::optional<int> normalize);
+
+  HalfBranch follow(const CurvePoint& start, const LoopOptions& options);
+
+ private:
+  struct Exit {
+    Located place;
+    int state = 0;
+  };
+
+  Review review(const Step& step);
+  MovingRoots roots_at(const CurvePoint& point, double distance);
+  spectra::Spectrum spectrum_at(const Vector& u, double distance);
+  bool find_crossings(const Step& step, const MovingRoots& next, std::vector<Event>& events);
+  void find_marginal_events(const Step& step, const RootPath& path, const MovingRoots& next,
+                            std::vector<Event>& events);
+  bool find_turn(const Step& step, std::vector<Event>& events);
+  void explain_jump(const Step& step, const MovingRoots& next, std::vector<Event>& events);
+  bool find_exit(const Step& step, std::optional<Exit>& exit);
+  std::string leave_box(const Exit& exit, double distance);
+  void record(const Event& event, double distance, bool as_sample);
+  void reconsider_failure();
+  [[nodiscard]] std::string place_text(const Vector& u) const;
+
+  BranchProblem* problem_;
+  spectra::RootTracker* tracker_;
+  Forms forms_;
+  std::optional<int> normalize_;
+  HalfBranch half_;
+  MovingRoots roots_;  // at the end of the path
+  // The last point of the path before a root became marginal, and its unstable count.
+  std::size_t last_clear_ = 0;
+  int unstable_when_clear_ = 0;
+  int jumps_ = 0;
+};
+
+}  // namespace lagfold::continuation::equilibria
