@@ -58,6 +58,8 @@ Result run_command(const Command& command, const model::Model& model, const Opti
                    const Context& context) {
   options.check(command.options);
   const model::Model set = with_settings(model, options);
+  // A window is checked where it is read, and a file's runs may set other values.
+  if (!options.has("vary") && command.name != "run") (void)set.checked_lags(set.parameters());
   Result result = command.run(set, options, context);
 
   result.command = command.name;

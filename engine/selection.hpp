@@ -27,6 +27,9 @@ model::Model within_windows(model::Model model, const std::vector<continuation::
 // only interior one. Otherwise it throws, listing the choices as values to paste.
 continuation::Vector choose_equilibrium(const model::Model& model, const Options& options);
 
+// Why there is no list of equilibria, given a point of a line of them.
+std::string not_isolated_message(const model::Model& model, const continuation::Vector& state);
+
 // "x=0.7237,y=0.32", as `at` takes it.
 std::string state_text(const model::Model& model, const continuation::Vector& state, int digits = 6);
 

@@ -81,7 +81,7 @@ std::vector<JacobianEntry> sparsity(const Equations& equations) {
 
 }  // namespace
 
-Model::Compiled::Compiled(Description text) : description(std::move(text)) {
+Model::Compiled::Compiled(Description text) : description(std::move(text)), warnings(description.warnings) {
   const std::vector<Statement> statements = parse_statements(description.equations);
   const Symbols symbols = declare_symbols(description, statements, equations);
   Graph& graph = equations.graph;

@@ -28,6 +28,7 @@ struct Description {
   Snippet equations{};
   std::vector<ParameterText> parameters{};
   std::vector<StateText> states{};
+  std::vector<std::string> warnings{};  // the file reader's own
 };
 
 }  // namespace lagfold::model

@@ -1,0 +1,13 @@
+// The figures of a one-parameter diagram.
+#pragma once
+
+#include <lagfold/continuation/diagram.hpp>
+#include <lagfold/engine/data/result.hpp>
+#include <lagfold/model/model.hpp>
+
+namespace lagfold::engine {
+
+// Adds "diagram", the states against the parameter with the orbits' envelopes, and "real_parts".
+void add_branch_figures(const model::Model& model, const continuation::Diagram& diagram, Result& result);
+
+}  // namespace lagfold::engine

@@ -1,0 +1,78 @@
+#include <lagfold/continuation/equilibrium_diagram.hpp>
+#include <lagfold/engine/command.hpp>
+#include <lagfold/engine/diagram/branch_figures.hpp>
+#include <lagfold/engine/diagram/tables.hpp>
+#include <lagfold/engine/selection.hpp>
+#if __has_include(<lagfold/engine/diagram/orbits.cpp>)
+#include <lagfold/engine/diagram/orbits.hpp>
+#define ORBITS(x) x
+#else
+#define ORBITS(x)
+#endif
+#if __has_include(<lagfold/engine/diagram/plane.cpp>)
+#include <lagfold/engine/diagram/plane.hpp>
+#define PLANES(x) x
+#else
+#define PLANES(x)
+#endif
+
+namespace lagfold::engine {
+namespace {
+
+Result draw_diagram(const model::Model& given, const Options& options, const Context& context) {
+  given.require_autonomous();
+  const std::vector<continuation::Axis> axes = read_axes(given, options);
+  if (axes.empty())
+    throw InputError(options.place, "a diagram needs a parameter to vary, as in --vary tau=0:10.");
+  const model::Model model = within_windows(given, axes);
+  const std::optional<int> normalize = read_normalize(model, options);
+  std::optional<continuation::Vector> seed;
+  if (options.has("at")) seed = choose_equilibrium(model, options);
+
+  Result result;
+  const auto finish = [&](continuation::Diagram& diagram) {
+    ORBITS(add_orbits(model, options, context, seed, diagram));
+    add_diagram_tables(model, diagram, result);
+    add_diagram_summary(model, diagram, result);
+  };
+  if (axes.size() == 2) {
+    PLANES(Plane plane = trace_plane(model, axes, seed, normalize, context));
+    PLANES(finish(plane.diagram));
+    PLANES(add_plane_results(model, plane, result));
+    PLANES(ORBITS(add_orbit_results(model, plane.diagram, result)));
+  } else {
+    double steps = 0;
+    continuation::EquilibriumOptions following{.normalize = normalize, .cancelled = [&] {
+                                                 context.report("Equilibria", ++steps, 0, "steps");
+                                                 return context.cancelled();
+                                               }};
+    if (seed) following.seeds = {{model.parameters()[axes[0].parameter], *seed}};
+    continuation::Diagram diagram = continuation::equilibrium_diagram(model, axes[0], following);
+    finish(diagram);
+    add_branch_figures(model, diagram, result);
+    ORBITS(add_orbit_results(model, diagram, result));
+  }
+  if (context.cancelled())
+    result.failure = "interrupted, so the diagram is unfinished. Run the command again.";
+  return result;
+}
+
+}  // namespace
+
+Command diagram_command() {
+  using Arity = OptionSpec::Arity;
+  Command command{
+      .name = "diagram",
+      .purpose = "Branches or curves in one or two parameters, and their special points",
+      .example = "lagfold diagram configs/food_chain.toml --vary tau=0:10 --at interior",
+      .options = {{"vary", Arity::repeated, "p=LO:HI", "A parameter and its window; twice for a plane"},
+                  at_option(),
+                  {"mark", Arity::repeated, "p=V,V", "Also report where branches pass these values"},
+                  normalize_option()},
+      .always_stores = true,
+      .run = draw_diagram};
+  ORBITS(for (const OptionSpec& option : orbit_options()) command.options.push_back(option));
+  return command;
+}
+
+}  // namespace lagfold::engine

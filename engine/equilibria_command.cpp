@@ -1,0 +1,98 @@
+#include <lagfold/continuation/equilibria/solver.hpp>
+#include <lagfold/continuation/equilibrium_search.hpp>
+#include <lagfold/engine/command.hpp>
+#include <lagfold/engine/selection.hpp>
+#include <lagfold/engine/wording.hpp>
+#include <lagfold/model/names.hpp>
+
+namespace lagfold::engine {
+namespace {
+
+Key quantity_key(const std::string& name) { return {"quantity_" + name, "/quantities/" + name}; }
+
+void set_equilibrium_stability(const model::Model& model, const continuation::Vector& state, Table& table,
+                               Result& result) {
+  continuation::SteadyState steady(model);
+  if (!steady.evaluate(continuation::Vector(), state)) {
+    result.warnings.push_back(fmt::format("The stability at {} is undefined: {}.", state_text(model, state),
+                                          steady.explain_undefined()));
+    return;
+  }
+  const spectra::Spectrum spectrum = continuation::equilibrium_spectrum(steady);
+  table.set("stability", stability_word(spectrum.unstable, spectrum.marginal, spectrum.complete));
+  table.set("unstable", spectrum.unstable);
+  table.set("complete", spectrum.complete);
+  if (!spectrum.complete)
+    result.warnings.push_back(
+        fmt::format("The count of roots at {} is not certain: {}", state_text(model, state), spectrum.doubt));
+  if (spectrum.roots.empty()) return;
+  table.set({"rightmost_re", "/rightmost/0"}, spectrum.roots[0].value.real());
+  table.set({"rightmost_im", "/rightmost/1"}, spectrum.roots[0].value.imag());
+}
+
+void summarise_equilibria(const model::Model& model, std::size_t count, Result& result) {
+  if (count == 0) return result.say("No isolated equilibrium was found in the box.");
+  constexpr std::size_t most_columns = 8;
+  Passage passage{counted(count, "equilibrium", "equilibria") + " in the box.", "equilibria"};
+  for (const std::string& name : model.state_names()) {
+    if (passage.columns.size() < most_columns)
+      passage.columns.push_back({state_key(name).name, model::display_name(name), 10});
+  }
+  passage.columns.insert(passage.columns.end(), {{"stability", "stability"},
+                                                 {"unstable", "unstable roots"},
+                                                 {"rightmost_re", "rightmost Re λ", 5},
+                                                 {"rightmost_im", "Im λ", 5}});
+  for (std::size_t k = 0; k < std::min(most_columns, model.quantity_names().size()); ++k) {
+    passage.columns.push_back(
+        {quantity_key(model.quantity_names()[k]).name, model::display_name(model.quantity_names()[k])});
+  }
+  if (std::max(model.state_names().size(), model.quantity_names().size()) > most_columns)
+    passage.text += " The table is abridged; --json gives it whole.";
+  result.summary.push_back(std::move(passage));
+}
+
+Result list_equilibria(const model::Model& model, const Options& options, const Context& context) {
+  model.require_autonomous();
+  const continuation::EquilibriumSearch found =
+      options.has("at") ? continuation::EquilibriumSearch{{choose_equilibrium(model, options)}, {}, {}}
+                        : continuation::search_equilibria(model, 2, [&] { return context.cancelled(); });
+  Result result;
+  result.warnings = found.doubts;
+  if (!found.not_isolated.empty()) result.failure = not_isolated_message(model, found.not_isolated[0]);
+
+  Table& table = result.add_table("equilibria", "/equilibria");
+  for (const std::string& name : model.state_names()) table.column(state_key(name));
+  table.column("stability", Column::Type::text);
+  table.column("unstable", Column::Type::integer);
+  table.column("complete", Column::Type::flag);
+  table.column({"rightmost_re", "/rightmost/0"});
+  table.column({"rightmost_im", "/rightmost/1"});
+  model::Evaluator<double> quantities(model.quantity_tape());
+  quantities.set_parameters(model.parameters());
+  for (const continuation::Vector& state : found.equilibria) {
+    context.report("Stability", static_cast<double>(table.rows()),
+                   static_cast<double>(found.equilibria.size()), "equilibria");
+    table.add_row();
+    for (int i = 0; i < model.size(); ++i) table.columns[i].numbers.back() = state[i];
+    if (!context.cancelled()) set_equilibrium_stability(model, state, table, result);
+    std::ranges::copy(continuation::equilibria::slot_values(model, state), quantities.inputs().begin());
+    quantities.run();
+    for (std::size_t k = 0; k < model.quantity_names().size(); ++k)
+      table.set(quantity_key(model.quantity_names()[k]), quantities.outputs()[k]);
+  }
+  if (context.cancelled()) result.failure = "interrupted, so the list is unfinished. Run the command again.";
+  summarise_equilibria(model, found.equilibria.size(), result);
+  return result;
+}
+
+}  // namespace
+
+Command equilibria_command() {
+  return {.name = "equilibria",
+          .purpose = "Every equilibrium in the box, with its stability",
+          .example = "lagfold equilibria configs/food_chain.toml --set rho=0.15",
+          .options = {at_option()},
+          .run = list_equilibria};
+}
+
+}  // namespace lagfold::engine
