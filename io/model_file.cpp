@@ -9,6 +9,8 @@
 #include <lagfold/io/reading/decode.hpp>
 #include <lagfold/io/reading/sections.hpp>
 #include <lagfold/io/reading/tidy.hpp>
+#include <lagfold/io/xppaut/lines.hpp>
+#include <lagfold/io/xppaut/translate.hpp>
 #include <lagfold/model/names.hpp>
 
 namespace lagfold::io {
@@ -62,7 +64,10 @@ ModelFile parse_model_file(const std::string& bytes, const std::string& name) {
   if (bytes.size() > largest_model_file) {
     throw InputError(fmt::format("{} is larger than 5 MB, the limit for a model file.", name));
   }
-  return read_sections(tidy_toml(decode_text(bytes, name)));
+  const auto source = decode_text(bytes, name);
+  if (!xppaut::lower_case(name).ends_with(".ode")) return read_sections(tidy_toml(source));
+  const auto [toml, warnings] = xppaut::translate(source);
+  return read_sections(toml, warnings);
 }
 
 }  // namespace lagfold::io

@@ -138,11 +138,13 @@ std::vector<engine::Options> read_requests(const TomlNode& root, std::string_vie
 
 }  // namespace
 
-ModelFile read_sections(const Snippet& toml) {
+ModelFile read_sections(const Snippet& toml, const std::vector<std::string>& warnings) {
   const TomlNode root = parse_toml(toml);
   refuse_unknown_keys(root, {"title", "citation", "equations", "parameters", "states", "run", "claim"});
   refuse_misplaced_keys(root);
-  model::Model model(read_description(root, toml));
+  model::Description description = read_description(root, toml);
+  description.warnings = warnings;
+  model::Model model(description);
   auto runs = read_requests(root, "run");
   auto claims = read_requests(root, "claim");
   return {std::move(model), std::move(runs), std::move(claims)};

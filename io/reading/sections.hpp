@@ -6,6 +6,6 @@
 namespace lagfold::io {
 
 // Takes strict TOML, each byte of which has its offset in the user's file. Throws an InputError.
-ModelFile read_sections(const Snippet& toml);
+ModelFile read_sections(const Snippet& toml, const std::vector<std::string>& warnings = {});
 
 }  // namespace lagfold::io

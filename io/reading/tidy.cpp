@@ -21,19 +21,6 @@ bool is_decimal_digit(char32_t code) { return code >= '0' && code <= '9'; }
 bool is_ascii_letter(char32_t code) { return (code | 0x20) >= 'a' && (code | 0x20) <= 'z'; }
 bool is_bare_key_byte(char c) { return is_ascii_letter(c) || is_decimal_digit(c) || c == '_' || c == '-'; }
 
-// Whether TOML takes these characters as a number, with no loss.
-bool is_plain_number(std::string_view text) {
-  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
-  if (text.empty() || text.size() > 18 || !is_decimal_digit(text.front())) return false;
-  if (text.size() > 1 && text[0] == '0' && is_decimal_digit(text[1])) return false;
-  const std::size_t point = text.find('.');
-  if (point != std::string_view::npos && (point + 1 == text.size() || !is_decimal_digit(text[point + 1])))
-    return false;
-  double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  return error == std::errc() && end == text.data() + text.size() && (value == 0 || std::isnormal(value));
-}
-
 // Whether it is a number with a comma between digits, as 0,5 and −1.000,5e−3 are.
 bool has_decimal_comma(std::string_view text) {
   const std::size_t comma = text.find(',');
@@ -283,6 +270,18 @@ class Tidier {
 };
 
 }  // namespace
+
+bool is_plain_number(std::string_view text) {
+  if (text.starts_with('-') || text.starts_with('+')) text.remove_prefix(1);
+  if (text.empty() || text.size() > 18 || !is_decimal_digit(text.front())) return false;
+  if (text.size() > 1 && text[0] == '0' && is_decimal_digit(text[1])) return false;
+  const std::size_t point = text.find('.');
+  if (point != std::string_view::npos && (point + 1 == text.size() || !is_decimal_digit(text[point + 1])))
+    return false;
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  return error == std::errc() && end == text.data() + text.size() && (value == 0 || std::isnormal(value));
+}
 
 Snippet tidy_toml(const std::shared_ptr<const Source>& source) { return Tidier(source).document(); }
 

@@ -9,6 +9,7 @@
 #pragma once
 
 #include <memory>
+#include <string_view>
 
 #include <lagfold/model/error.hpp>
 
@@ -16,5 +17,8 @@ namespace lagfold::io {
 
 // Throws an InputError for what is malformed or ambiguous, such as a decimal comma.
 Snippet tidy_toml(const std::shared_ptr<const Source>& source);
+
+// Whether TOML takes these characters as a number, with no loss.
+bool is_plain_number(std::string_view text);
 
 }  // namespace lagfold::io

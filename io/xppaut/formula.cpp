@@ -1,0 +1,276 @@
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include <lagfold/io/reading/snippets.hpp>
+#include <lagfold/io/xppaut/formula.hpp>
+#include <lagfold/io/xppaut/lines.hpp>
+#include <lagfold/io/xppaut/term.hpp>
+#include <lagfold/model/names.hpp>
+
+namespace lagfold::io::xppaut {
+namespace {
+
+constexpr std::array<std::string_view, 19> shared_functions{
+    "sin", "cos", "tan", "asin",  "acos", "atan", "atan2", "sinh", "cosh", "tanh",
+    "exp", "ln",  "log", "log10", "sqrt", "abs",  "sign",  "min",  "max"};
+constexpr std::array<std::string_view, 9> missing_functions{"flr",     "ceil",    "mod",     "erf",   "erfc",
+                                                            "besselj", "bessely", "besseli", "lgamma"};
+
+std::optional<double> decimal_value(std::string_view text) {
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  return error == std::errc() ? std::optional(value) : std::nullopt;
+}
+
+class FormulaReader {
+ public:
+  FormulaReader(const Snippet& formula, const Declarations& declarations, FormulaScope& scope,
+                std::size_t& work)
+      : formula_(formula),
+        text_(lower_case(formula.text)),
+        declared_(declarations),
+        scope_(scope),
+        work_(work) {}
+
+  Snippet whole() {
+    Term term = as_number(sum());
+    if (skip_spaces() < text_.size()) {
+      fail(text_[at_] == ')'   ? "this ')' closes no bracket. Remove it, or open one."
+           : text_[at_] == ',' ? "a comma is not expected here. Write a decimal point, not a decimal comma."
+                               : "expected an operator here, such as * for a product.");
+    }
+    return std::move(term.text);
+  }
+
+ private:
+  using Operators = std::initializer_list<std::string_view>;
+
+  [[nodiscard]] Place here() const { return formula_.place(at_); }
+  [[noreturn]] void fail(const std::string& message) const { throw InputError(here(), message); }
+  std::size_t skip_spaces() { return at_ = std::min(text_.find_first_not_of(' ', at_), text_.size()); }
+
+  bool takes(std::string_view symbol) {
+    if (text_.compare(skip_spaces(), symbol.size(), symbol) != 0) return false;
+    at_ += symbol.size();
+    return true;
+  }
+
+  void expect(std::string_view symbol) {
+    if (!takes(symbol)) fail(fmt::format("expected '{}' here.", symbol));
+  }
+
+  std::string next_word() {
+    const auto begin = text_.begin() + static_cast<long>(skip_spaces());
+    return {begin, std::find_if_not(begin, text_.end(), is_name_character)};
+  }
+
+  Term chain(Term left, Operators operators, Term (FormulaReader::*operand)()) {
+    for (;;) {
+      const auto* symbol =
+          std::ranges::find_if(operators, [&](std::string_view text) { return takes(text); });
+      if (symbol == operators.end()) return left;
+      left = combined(std::move(left), *symbol, (this->*operand)());
+    }
+  }
+
+  Term sum() {
+    if (++depth_ > 201) fail("the nesting passes the limit of 200 levels. Name some parts as quantities.");
+    Term term = chain(product(), {"+", "-", "|"}, &FormulaReader::product);
+    --depth_;
+    return term;
+  }
+
+  Term product() {
+    const bool denies = next_word() == "not" && takes("not");
+    Term first = denies ? wrapped("if(", as_condition(signed_power()), ", 0, 1)") : signed_power();
+    return chain(std::move(first), {"*", "/", "&"}, &FormulaReader::signed_power);
+  }
+
+  Term signed_power() { return with_sign(&FormulaReader::power); }
+  Term signed_primary() { return with_sign(&FormulaReader::primary); }
+  Term power() {
+    return chain(primary(), {"^", "**", "<=", ">=", "==", "!=", "<", ">"}, &FormulaReader::signed_primary);
+  }
+
+  Term with_sign(Term (FormulaReader::*operand)()) {
+    const bool negative = !takes("+") && takes("-");
+    Term term = (this->*operand)();
+    if (!negative) return term;
+    const auto constant = term.constant;
+    term = wrapped("-", as_number(std::move(term), Term::power), "", Term::product);
+    if (constant) term.constant = -*constant;
+    return term;
+  }
+
+  Term bracketed() {
+    expect("(");
+    Term term = sum();
+    expect(")");
+    return term;
+  }
+
+  Term primary() {
+    if (++work_ > 2'000'000)
+      fail("with its sums written out, the model passes the limit of 2 million terms.");
+    const std::string word = next_word();
+    const Place place = here();
+    if (word.empty() && text_[at_] == '(') return bracketed();
+    if (word.empty()) fail("a number, a name or a bracket must come here.");
+    if (index_ && takes("i'")) return whole_number(*index_, place);
+    const Declaration* declared = declared_.find(word);
+    const auto replaced = scope_.replaced.find(word);
+    // A declared name wins over a number, as names may start with a digit.
+    if (const std::size_t size = number_length(std::string_view(text_).substr(at_));
+        size > 0 && declared == nullptr && replaced == scope_.replaced.end()) {
+      const std::string digits = text_.substr(std::exchange(at_, at_ + size), size);
+      return plain_term(digits, place, decimal_value(digits));
+    }
+    at_ += word.size();
+    if (replaced != scope_.replaced.end()) return plain_term(replaced->second, place);
+    if (declared == nullptr) return built_in(word, place);
+    if (declared->kind == Declaration::Kind::function) return call(declared->our_name, place);
+    return reference(*declared, place);
+  }
+
+  static Term whole_number(long value, const Place& place) {
+    return plain_term(value < 0 ? fmt::format("({})", value) : std::to_string(value), place,
+                      static_cast<double>(value));
+  }
+
+  Term reference(const Declaration& declared, const Place& place) {
+    scope_.used.insert(&declared);
+    const bool is_number = declared.kind == Declaration::Kind::number;
+    return plain_term(declared.our_name, place,
+                      is_number ? decimal_value(declared.formula.text) : std::nullopt);
+  }
+
+  Term call(std::string_view name, const Place& place) {
+    expect("(");
+    Term term = plain_term(name, place);
+    const char* separator = "(";
+    do {
+      append_at(term.text, std::exchange(separator, ", "), here().offset);
+      append_whole(term.text, as_number(sum()).text);
+    } while (takes(","));
+    append_at(term.text, ")", here().offset);
+    expect(")");
+    return term;
+  }
+
+  Term built_in(const std::string& word, const Place& place) {
+    if (word == "pi") return plain_term("pi", place);
+    if (word == "heav") return call("heaviside", place);
+    if (std::ranges::count(shared_functions, word) > 0) return call(word, place);
+    if (word == "if") return choice(place);
+    if (word == "sum") return written_out_sum(place);
+    if (word == "delay" || word == "shift" || word == "del_shft")
+      return moved(word != "delay", word != "shift", place);
+    if (word == "not")
+      throw InputError(place,
+                       "XPPAUT misreads 'not' after an operator. Put it in brackets, as in a&(not(b)).");
+    if (word == "ran" || word == "normal" || word == "poisson")
+      refuse(place, fmt::format("noise ('{}')", word));
+    if (std::ranges::count(missing_functions, word) > 0)
+      refuse(place, fmt::format("the function '{}'", word));
+
+    std::vector<std::string> names;
+    for (const auto& [name, declared] : declared_.by_name) names.push_back(name);
+    const auto closest = model::closest_name(word, names);
+    throw InputError(
+        place, fmt::format("unknown name '{}'. {}", formula_.text.substr(at_ - word.size(), word.size()),
+                           closest ? fmt::format("Did you mean '{}'?", *closest)
+                                   : "Declare it with 'par', or define it; formulas cannot use an 'aux'."));
+  }
+
+  Term choice(const Place& place) {
+    Term term = plain_term("if(", place);
+    append_whole(term.text, as_condition(bracketed()).text);
+    for (const char* word : {"then", "else"}) {
+      expect(word);
+      append_at(term.text, ", ", here().offset);
+      append_whole(term.text, as_number(bracketed()).text);
+    }
+    append_at(term.text, ")", place.offset);
+    return term;
+  }
+
+  long constant_index() {
+    const Term term = sum();
+    if (!term.constant || !(std::abs(*term.constant) < 1e9)) {
+      refuse(term.text.start, "an index that can change",
+             "Make it a number, or declare its names with 'number'.");
+    }
+    return static_cast<long>(*term.constant);
+  }
+
+  // sum(a,b)of(...): reads the body once for each value of i'.
+  Term written_out_sum(const Place& place) {
+    if (index_) refuse(place, "a sum within a sum");
+    expect("(");
+    const long first = constant_index();
+    expect(",");
+    const long last = constant_index();
+    expect(")");
+    expect("of");
+    const std::size_t body = at_;
+    index_ = first;
+    Term total = as_number(bracketed());
+    for (index_ = first + 1; *index_ <= last; ++*index_) {
+      at_ = body;
+      total = combined(std::move(total), "+", bracketed());
+    }
+    index_.reset();
+    return last < first ? whole_number(0, place) : total;
+  }
+
+  // delay(x, lag), shift(x, k) and del_shft(x, k, lag). A shift counts on from x among its own kind.
+  Term moved(bool shifts, bool delays, const Place& place) {
+    expect("(");
+    const std::string word = next_word();
+    const Declaration* target = scope_.replaced.contains(word) ? nullptr : declared_.find(word);
+    if (target == nullptr || target->kind == Declaration::Kind::function ||
+        (delays && target->kind != Declaration::Kind::state)) {
+      fail("expected the name of a state here, as in delay(x,tau).");
+    }
+    at_ += word.size();
+    if (shifts) {
+      expect(",");
+      const auto& siblings = declared_.by_kind.at(target->kind);
+      const long rank = static_cast<long>(target->rank) + constant_index();
+      if (rank < 0 || rank >= std::ssize(siblings))
+        throw InputError(place, "this shift leads out of the declared variables.");
+      target = siblings[rank];
+    }
+    Term term = reference(*target, place);
+    if (delays) {
+      expect(",");
+      scope_.delayed.insert(target);
+      append_whole(term.text, wrapped("(t - ", as_number(sum(), Term::product), ")").text);
+    }
+    expect(")");
+    return term;
+  }
+
+  const Snippet& formula_;
+  std::string text_;
+  const Declarations& declared_;
+  FormulaScope& scope_;
+  std::size_t& work_;
+  std::size_t at_ = 0;
+  int depth_ = 0;
+  std::optional<long> index_;  // the value of i' within a sum
+};
+
+}  // namespace
+
+Snippet translate_formula(const Snippet& formula, const Declarations& declarations, FormulaScope& scope,
+                          std::size_t& work) {
+  return FormulaReader(formula, declarations, scope, work).whole();
+}
+
+}  // namespace lagfold::io::xppaut
