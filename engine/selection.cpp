@@ -63,18 +63,6 @@ void check_lags_over(const model::Model& model, std::span<const Axis> axes, std:
   }
 }
 
-Vector read_guess(const model::Model& model, const std::vector<Snippet>& entries) {
-  const std::vector<double> start = model.initial_state();
-  Vector guess = Eigen::Map<const Vector>(start.data(), model.size());
-  for (const Snippet& entry : entries) {
-    for (const Snippet& piece : split(entry, ',')) {
-      const auto [name, value] = split_assignment(piece, "STATE=VALUE, nor is it 'interior'");
-      guess[model.state_index(name)] = model::constant_value(value);
-    }
-  }
-  return guess;
-}
-
 Vector equilibrium_from_guess(const model::Model& model, const std::vector<Snippet>& entries) {
   const Vector guess = read_guess(model, entries);
   const std::optional<Vector> found = continuation::equilibrium_near(model, guess);
@@ -147,6 +135,18 @@ model::Model within_windows(model::Model model, const std::vector<Axis>& axes) {
       model.set_parameter(axis.parameter, std::clamp(value, axis.lower, axis.upper));
   }
   return model;
+}
+
+Vector read_guess(const model::Model& model, const std::vector<Snippet>& entries) {
+  const std::vector<double> start = model.initial_state();
+  Vector guess = Eigen::Map<const Vector>(start.data(), model.size());
+  for (const Snippet& entry : entries) {
+    for (const Snippet& piece : split(entry, ',')) {
+      const auto [name, value] = split_assignment(piece, "STATE=VALUE, nor is it 'interior'");
+      guess[model.state_index(name)] = model::constant_value(value);
+    }
+  }
+  return guess;
 }
 
 Vector choose_equilibrium(const model::Model& model, const Options& options) {

@@ -23,6 +23,9 @@ std::optional<int> read_normalize(const model::Model& model, const Options& opti
 // The model with each varied parameter moved to the nearest end of its window, if it lies outside.
 model::Model within_windows(model::Model model, const std::vector<continuation::Axis>& axes);
 
+// The starting state, changed by entries such as "x=0.7,y=0.3".
+continuation::Vector read_guess(const model::Model& model, const std::vector<Snippet>& entries);
+
 // The equilibrium that `at` picks at the model's parameter values. Without `at`: the only one, or else the
 // only interior one. Otherwise it throws, listing the choices as values to paste.
 continuation::Vector choose_equilibrium(const model::Model& model, const Options& options);
