@@ -45,7 +45,8 @@ std::string in_wide_units(std::string_view text, int unit, bool big_endian) {
 }
 
 std::string with_all(std::string text, std::string_view from, std::string_view to) {
-  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) text.replace(at, from.size(), to);
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
+    text.replace(at, from.size(), to);
   return text;
 }
 
@@ -92,7 +93,8 @@ vary = ["tau=0:12", "a=0:1"]
 orbits = true
 [[claim]]
 printed = { τ = 0.9900, omega = "0.7" }
-)", "m.toml");
+)",
+                                          "m.toml");
   ASSERT_EQ(file.runs.size(), 1);
   EXPECT_EQ(file.runs[0].place.line(), 11);
   EXPECT_TRUE(file.runs[0].flag("orbits"));
@@ -103,42 +105,43 @@ printed = { τ = 0.9900, omega = "0.7" }
 }
 
 TEST(ModelFile, PlacesAreRightAfterEscapesAndWideCharacters) {
-  expect_refusals("m.toml", {
-      {"equations = \"x' = \\u03b4\\t+ q\"\n[parameters]\nδ = 1", ":1:29:", "unknown name 'q'"},
-      {"equations = \"\"\"\r\nx' = x \\\r\n   + x²·q\r\n\"\"\"", ":3:9:", "unknown name 'q'"},
-      {"equations = '''\nx' = q'''", ":2:6:", "unknown name 'q'"},
-      {"equations = \"x' = δ₂\"\n[parameters]\nδ₂ = 1/q", ":3:8:", "'q'"},
-      {"equations = \"x' = 1\"\n[states]\nx = { start = “t + q” }", ":3:20:", "'q'"},
-  });
+  expect_refusals(
+      "m.toml", {
+                    {"equations = \"x' = \\u03b4\\t+ q\"\n[parameters]\nδ = 1", ":1:29:", "unknown name 'q'"},
+                    {"equations = \"\"\"\r\nx' = x \\\r\n   + x²·q\r\n\"\"\"", ":3:9:", "unknown name 'q'"},
+                    {"equations = '''\nx' = q'''", ":2:6:", "unknown name 'q'"},
+                    {"equations = \"x' = δ₂\"\n[parameters]\nδ₂ = 1/q", ":3:8:", "'q'"},
+                    {"equations = \"x' = 1\"\n[states]\nx = { start = “t + q” }", ":3:20:", "'q'"},
+                });
 }
 
 TEST(ModelFile, NamesTheCauseOfEachMistake) {
   const std::string top = "equations = \"x' = -a*x\"\n", parameters = top + "[parameters]\n";
   const std::string states = parameters + "a = 1\n[states]\n";
   expect_refusals("m.toml", {
-      {parameters + "a = 0,5", ":3:6:", "decimal comma"},
-      {parameters + "a = \"0,5\"", ":3:7:", "decimal comma"},
-      {states + "x = { start = 0,5 }", ":5:16:", "decimal comma"},
-      {states + "x = { range = [0, 1,5] }", ":5:15:", "decimal comma"},
-      {states + "x = { rnage = [0, 1] }", ":5:7:", "Did you mean 'range'?"},
-      {states + "x = { range = [0, inf] }", ":5:19:", "finite"},
-      {states + "x = { range = [0, 1 }", ":5:21:", "expected ','"},
-      {states + "x = 3", ":5:5:", "start = 1"},
-      {top + "[paramters]\na = 1", ":2:2:", "Did you mean 'parameters'?"},
-      {parameters + "a = 1\na = 2", ":4:", "given before"},
-      {parameters + "a = 1, b = 2", ":3:10:", "line of its own"},
-      {parameters + "a =", ":3:4:", "expected a value"},
-      {parameters + "a: 1", ":3:2:", "expected '='"},
-      {parameters + "a = 1\n[run]\ncommand = 'roots'", ":4:1:", "[[run]]"},
-      {"[parameters]\na = 1\n" + top, ":3:1:", "above the first heading"},
-      {"x' = -x", ":1:2:", "equations go inside"},
-      {"equations = \"\"\"\nx' = -x", ":1:13:", "no closing"},
-      {"equations = \"\nx' = -x\n\"", ":1:13:", "several lines"},
-      {"equations = \"x' = -x(t - \\tau)\"", ":1:26:", "LaTeX"},
-      {"", " has", "no equations"},
-      {"\x89HDF\r\n", " is", "HDF5"},
-      {"title = \"a\x01\"", ":1:11:", "control character"},
-  });
+                                {parameters + "a = 0,5", ":3:6:", "decimal comma"},
+                                {parameters + "a = \"0,5\"", ":3:7:", "decimal comma"},
+                                {states + "x = { start = 0,5 }", ":5:16:", "decimal comma"},
+                                {states + "x = { range = [0, 1,5] }", ":5:15:", "decimal comma"},
+                                {states + "x = { rnage = [0, 1] }", ":5:7:", "Did you mean 'range'?"},
+                                {states + "x = { range = [0, inf] }", ":5:19:", "finite"},
+                                {states + "x = { range = [0, 1 }", ":5:21:", "expected ','"},
+                                {states + "x = 3", ":5:5:", "start = 1"},
+                                {top + "[paramters]\na = 1", ":2:2:", "Did you mean 'parameters'?"},
+                                {parameters + "a = 1\na = 2", ":4:", "given before"},
+                                {parameters + "a = 1, b = 2", ":3:10:", "line of its own"},
+                                {parameters + "a =", ":3:4:", "expected a value"},
+                                {parameters + "a: 1", ":3:2:", "expected '='"},
+                                {parameters + "a = 1\n[run]\ncommand = 'roots'", ":4:1:", "[[run]]"},
+                                {"[parameters]\na = 1\n" + top, ":3:1:", "above the first heading"},
+                                {"x' = -x", ":1:2:", "equations go inside"},
+                                {"equations = \"\"\"\nx' = -x", ":1:13:", "no closing"},
+                                {"equations = \"\nx' = -x\n\"", ":1:13:", "several lines"},
+                                {"equations = \"x' = -x(t - \\tau)\"", ":1:26:", "LaTeX"},
+                                {"", " has", "no equations"},
+                                {"\x89HDF\r\n", " is", "HDF5"},
+                                {"title = \"a\x01\"", ":1:11:", "control character"},
+                            });
 }
 
 TEST(ModelFile, WarnsOfAnUnusedParameter) {
@@ -148,7 +151,8 @@ TEST(ModelFile, WarnsOfAnUnusedParameter) {
 
 TEST(ModelFile, SaysWhyAPathCannotBeRead) {
   const auto says = [](const char* text) { return ThrowsMessage<InputError>(HasSubstr(text)); };
-  EXPECT_THAT([] { read_model_file("configs/food_chian.toml"); }, says("Did you mean 'configs/food_chain.toml'?"));
+  EXPECT_THAT([] { read_model_file("configs/food_chian.toml"); },
+              says("Did you mean 'configs/food_chain.toml'?"));
   EXPECT_THAT([] { read_model_file("configs/food_chain"); }, says("Did you mean 'configs/food_chain.toml'?"));
   EXPECT_THAT([] { read_model_file("configs"); }, says("directory"));
   EXPECT_THAT([] { read_model_file("/dev/zero"); }, says("5 MB"));
