@@ -1,6 +1,7 @@
 #include <lagfold/continuation/equilibrium_diagram.hpp>
 #include <lagfold/engine/command.hpp>
 #include <lagfold/engine/diagram/branch_figures.hpp>
+#include <lagfold/engine/diagram/plane.hpp>
 #include <lagfold/engine/diagram/tables.hpp>
 #include <lagfold/engine/selection.hpp>
 #if __has_include(<lagfold/engine/diagram/orbits.cpp>)
@@ -8,12 +9,6 @@
 #define ORBITS(x) x
 #else
 #define ORBITS(x)
-#endif
-#if __has_include(<lagfold/engine/diagram/plane.cpp>)
-#include <lagfold/engine/diagram/plane.hpp>
-#define PLANES(x) x
-#else
-#define PLANES(x)
 #endif
 
 namespace lagfold::engine {
@@ -36,10 +31,10 @@ Result draw_diagram(const model::Model& given, const Options& options, const Con
     add_diagram_summary(model, diagram, result);
   };
   if (axes.size() == 2) {
-    PLANES(Plane plane = trace_plane(model, axes, seed, normalize, context));
-    PLANES(finish(plane.diagram));
-    PLANES(add_plane_results(model, plane, result));
-    PLANES(ORBITS(add_orbit_results(model, plane.diagram, result)));
+    Plane plane = trace_plane(model, axes, seed, normalize, context);
+    finish(plane.diagram);
+    add_plane_results(model, plane, result);
+    ORBITS(add_orbit_results(model, plane.diagram, result));
   } else {
     double steps = 0;
     continuation::EquilibriumOptions following{.normalize = normalize, .cancelled = [&] {
