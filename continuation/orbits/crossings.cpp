@@ -1,0 +1,140 @@
+#include <algorithm>
+#include <cmath>
+
+#include <lagfold/continuation/orbits/crossings.hpp>
+#include <lagfold/continuation/orbits/refinement.hpp>
+
+namespace lagfold::continuation::orbits {
+namespace {
+
+bool is_near_circle(Complex value) { return std::norm(value) > 0.4 && std::norm(value) < 2.5; }
+
+std::vector<Complex>::const_iterator nearest(const std::vector<Complex>& values, Complex value) {
+  return std::min_element(values.begin(), values.end(),
+                          [&](Complex a, Complex b) { return std::norm(a - value) < std::norm(b - value); });
+}
+
+// Whether an odd number of real multipliers passed `side`, which is 1 or −1.
+bool passed(const Multipliers& from, const Multipliers& to, double side) {
+  bool odd = false;
+  for (const Multipliers* end : {&from, &to}) {
+    for (const Complex value : end->values) odd ^= side * value.real() > 1 && !end->is_marginal(value);
+  }
+  return odd;
+}
+
+// Multipliers that stay on the circle, as a conserved quantity's does, take no part in the order.
+Multipliers without(Multipliers all, const std::vector<Complex>& staying) {
+  for (const Complex value : staying) {
+    if (!all.values.empty()) all.values.erase(nearest(all.values, value));
+  }
+  return all;
+}
+
+Kind kind_of_crossing(Complex multiplier, double parameter_rate) {
+  if (std::abs(multiplier.imag()) > 1e-5) return Kind::torus;
+  if (multiplier.real() < 0) return Kind::period_doubling;
+  return std::abs(parameter_rate) < 1e-3 ? Kind::orbit_fold : Kind::branch_point;
+}
+
+double parameter_rate(const OrbitProblem& problem, const CurvePoint& point) {
+  return point.tangent[0] * problem.units().weights[0];
+}
+
+// A branch that breaks a symmetry turns where it meets the symmetric one, and its multiplier only touches 1.
+std::optional<Event> find_touching(OrbitProblem& problem, const Step& step) {
+  const double low = parameter_rate(problem, step.from()), high = parameter_rate(problem, step.to());
+  const Criterion turning{[](OrbitProblem& on, const CurvePoint& point) { return parameter_rate(on, point); },
+                          true};
+  const std::optional<Located> found = turning.locate(problem, step, low, high);
+  if (!found || distance_to(problem.multipliers(found->point.u).values, 1) > 1e-2) return std::nullopt;
+  Event event = refine_crossing(problem, step, *found, turning, 1);
+  event.kind = Kind::branch_point;
+  return event;
+}
+
+}  // namespace
+
+double motion_between(const Multipliers& from, const Multipliers& to) {
+  double largest = 0;
+  for (const auto& [one, other] : {std::pair(&from, &to), std::pair(&to, &from)}) {
+    for (const Complex value : one->values) {
+      if (is_near_circle(value))
+        largest = std::max(largest, std::min(distance_to(other->values, value), 2.0));
+    }
+  }
+  return largest;
+}
+
+bool may_cancel(const Multipliers& from, const Multipliers& to) {
+  if (from.marginal() != to.marginal()) return false;
+  const int real_crossings = static_cast<int>(passed(from, to, 1)) + static_cast<int>(passed(from, to, -1));
+  if (real_crossings > std::abs(from.unstable() - to.unstable())) return true;
+  bool left = false, entered = false;
+  for (const Complex value : to.values) {
+    if (!is_near_circle(value) || to.is_marginal(value)) continue;
+    const Complex earlier = *nearest(from.values, value);
+    if (from.is_marginal(earlier) || distance_to(to.values, earlier) < std::abs(value - earlier)) continue;
+    left |= std::abs(earlier) < 1 && std::abs(value) > 1;
+    entered |= std::abs(earlier) > 1 && std::abs(value) < 1;
+  }
+  return left && entered;
+}
+
+// The parabola through three values of the levels next to zero.
+bool may_graze(const Multipliers& before, const Multipliers& from, const Multipliers& to,
+               double earlier_length, double length) {
+  if (from.unstable() != to.unstable() || from.marginal() + to.marginal() != 0) return false;
+  for (int k = std::max(0, from.unstable() - 1); k <= from.unstable(); ++k) {
+    const double a = before.level(k), b = from.level(k), c = to.level(k);
+    const double bend = ((c - b) / length - (b - a) / earlier_length) / (length + earlier_length);
+    const double slope = (c - b) / length - bend * length, vertex = -slope / (2 * bend);
+    const double closest = std::min(std::abs(b), std::abs(c));
+    if (closest > 0.5 || !(vertex > 0 && vertex < length)) continue;
+    if ((b + slope * vertex / 2) * std::copysign(1.0, b) < 0.5 * closest) return true;
+  }
+  return false;
+}
+
+std::vector<Event> find_crossings(OrbitProblem& problem, const Step& step, const Multipliers& from,
+                                  const Multipliers& to) {
+  std::vector<Event> events;
+  if (!from.trusted() || !to.trusted() || from.marginal() != to.marginal()) return events;
+  const double rate_from = parameter_rate(problem, step.from()), rate_to = parameter_rate(problem, step.to());
+  const double fastest = std::max(std::abs(rate_from), std::abs(rate_to));
+  const bool turns = rate_from * rate_to < 0, passes_one = passed(from, to, 1);
+  if (turns && !passes_one && fastest > 1e-4 && from.marginal() == 0 && distance_to(to.values, 1) < 0.5) {
+    if (std::optional<Event> event = find_touching(problem, step)) events.push_back(std::move(*event));
+  }
+
+  std::vector<Complex> staying;
+  std::copy_if(from.values.begin(), from.values.end(), std::back_inserter(staying),
+               [&](Complex value) { return from.is_marginal(value); });
+  const int last = std::max(from.unstable(), to.unstable());
+  for (int k = std::min(from.unstable(), to.unstable()); k < last; ++k) {
+    const auto level = [&staying, k](OrbitProblem& on, const CurvePoint& point) {
+      const Multipliers found = on.multipliers(point.u);
+      return found.trusted() ? without(found, staying).level(k) : undefined;
+    };
+    const Criterion criterion{level, passes_one && !turns && fastest > 1e-4};
+    const std::optional<Located> found =
+        criterion.locate(problem, step, without(from, staying).level(k), without(to, staying).level(k));
+    if (!found) continue;
+    const Multipliers there = without(problem.multipliers(found->point.u), staying);
+    if (!there.trusted() || std::abs(there.level(k)) > 0.01) continue;
+
+    const Kind kind = kind_of_crossing(there.values[k], parameter_rate(problem, found->point));
+    const int expected = kind == Kind::torus ? 2 : 1;
+    int together = 1;
+    while (k + together < last && std::abs(there.level(k + together) - there.level(k)) < 1e-6) ++together;
+    Event& event =
+        events.emplace_back(refine_crossing(problem, step, *found, criterion, std::max(together, expected)));
+    event.kind = kind;
+    event.simple = together <= expected && staying.empty();
+    if (!event.simple) event.note += "Further multipliers are on the unit circle here. ";
+    k += together - 1;
+  }
+  return events;
+}
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,28 @@
+// Multipliers that cross the unit circle within a step.
+//
+// With the multipliers in order of size, log |μ_k| is continuous along the branch, and changes sign for each
+// k between the unstable counts at the step's ends. Its zero is the crossing, and the multiplier that is on
+// the circle there tells the kind. The steps are kept so short that the counts tell the whole story.
+#pragma once
+
+#include <vector>
+
+#include <lagfold/continuation/orbits/event.hpp>
+
+namespace lagfold::continuation::orbits {
+
+// How far the multipliers near the unit circle moved.
+double motion_between(const Multipliers& from, const Multipliers& to);
+
+// Whether crossings in both directions may cancel in the counts.
+bool may_cancel(const Multipliers& from, const Multipliers& to);
+
+// Whether a multiplier may have crossed and returned within the last of two steps of these lengths.
+bool may_graze(const Multipliers& before, const Multipliers& from, const Multipliers& to,
+               double earlier_length, double length);
+
+// Period doublings, folds, torus points and branch points. None if the multipliers cannot be trusted.
+std::vector<Event> find_crossings(OrbitProblem& problem, const Step& step, const Multipliers& from,
+                                  const Multipliers& to);
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,157 @@
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include <lagfold/continuation/orbits/departure.hpp>
+#include <lagfold/continuation/orbits/mesh_design.hpp>
+
+namespace lagfold::continuation::orbits {
+namespace {
+
+using Predictor = std::function<CurvePoint(double distance)>;
+
+// Nothing may lie between the origin and the first orbit: no mark, no end of the window and no crossing.
+bool is_adjacent(OrbitProblem& problem, const Sample& origin, const CurvePoint& point) {
+  const Axis& axis = problem.setting().axes[0];
+  const auto between = [&](double value) {
+    return (origin.parameters[0] - value) * (point.u[0] - value) < 0;
+  };
+  if (between(axis.lower) || between(axis.upper) ||
+      std::any_of(axis.marks.begin(), axis.marks.end(), between)) {
+    return false;
+  }
+  const Multipliers multipliers = problem.multipliers(point.u);
+  if (!multipliers.trusted()) return true;
+  const int gained = multipliers.unstable() - origin.unstable;
+  return distance_to(multipliers.values, 1) < 0.03 &&
+         (!origin.complete || origin.marginal > 0 || gained == 0 || gained == 1);
+}
+
+std::optional<Departure> leave(OrbitProblem& problem, const Sample& origin, const Mesh& mesh,
+                               const Predictor& predict) {
+  Corrector corrector(problem, problem.loop_options().tolerance);
+  std::optional<Departure> best;
+  Mesh best_mesh;
+  for (int attempt = 0; attempt < 7; ++attempt) {
+    const double distance = 4e-3 * std::pow(0.25, attempt);
+    CurvePoint guess = predict(distance);
+    problem.start_at(mesh, guess);
+    const std::optional<CurvePoint> point = problem.settle(corrector, guess);
+    if (!point) continue;
+    if (is_adjacent(problem, origin, *point)) return Departure{*point, distance};
+    if (distance < 1e-5 && best) break;  // rounding errors take over
+    best = {*point, distance};
+    best_mesh = problem.mesh();
+  }
+  if (best) problem.start_at(best_mesh, best->point);
+  return best;
+}
+
+// One step of inverse iteration, at a point where the bordered matrix is all but singular.
+std::optional<Vector> null_direction(OrbitProblem& problem, const CurvePoint& point) {
+  const Units& units = problem.units();
+  Vector direction(point.u.size());
+  if (!problem.linearise(point.u, point.tangent.cwiseProduct(units.weights.cwiseAbs2()), direction))
+    return std::nullopt;
+  const int n = problem.setting().model.size(), per_interval = problem.mesh().degree + 1;
+  Noise noise;
+  direction.setZero();
+  for (int node = 0; node < problem.mesh().nodes(); ++node) {
+    for (int state = 0; state < n; ++state)
+      direction[node * n + state] = noise() * units.local(state, node / per_interval);
+  }
+  problem.solve(direction);
+  return direction.allFinite() ? std::optional(direction) : std::nullopt;
+}
+
+std::optional<Departure> leave_along(OrbitProblem& problem, const Sample& origin, const MeshedPoint& base,
+                                     Vector direction) {
+  direction /= direction.cwiseProduct(problem.units().weights).norm();
+  return leave(problem, origin, base.mesh,
+               [&](double distance) { return CurvePoint{base.point.u + distance * direction, direction}; });
+}
+
+CurvePoint sampled(const Mesh& mesh, const OrbitGuess& guess, double parameter, int n) {
+  CurvePoint point{Vector(2 + mesh.nodes() * n), {}};
+  point.u[0] = parameter;
+  point.u[1] = std::log(guess.period);
+  for (int node = 0; node < mesh.nodes(); ++node)
+    point.u.segment(2 + node * n, n) = guess.state(mesh.phase(node) * guess.period);
+  return point;
+}
+
+}  // namespace
+
+std::optional<Departure> leave_hopf_point(OrbitProblem& problem, const Sample& hopf) {
+  const Setting& setting = problem.setting();
+  const Hopf& form = *hopf.hopf;
+  const int n = setting.model.size();
+  const Mesh mesh = Mesh::uniform(setting.accuracy.intervals != 0 ? setting.accuracy.intervals : 8,
+                                  setting.accuracy.degree);
+  CurvePoint base = sampled(mesh, {2 * std::numbers::pi / form.omega, [&](double) { return hopf.state; }},
+                            hopf.parameters[0], n);
+  problem.start_at(mesh, base);
+
+  Vector first = Vector::Zero(base.u.size()), second = first;
+  for (int node = 0; node < mesh.nodes(); ++node) {
+    const Complex turn = std::polar(2.0, 2 * std::numbers::pi * mesh.phase(node));
+    for (int state = 0; state < n; ++state) first[2 + node * n + state] = (form.q[state] * turn).real();
+  }
+  if (std::isfinite(form.mu2 + form.T2)) {
+    second[0] = form.mu2;
+    second[1] = form.T2;
+  }
+  const double speed = first.cwiseProduct(problem.units().weights).norm();
+  const double bend = second.cwiseProduct(problem.units().weights).norm();
+  return leave(problem, hopf, mesh, [&](double distance) {
+    const double epsilon = std::min(distance / speed, std::sqrt(distance / bend));
+    return CurvePoint{base.u + epsilon * first + epsilon * epsilon * second, first};
+  });
+}
+
+std::optional<Departure> leave_doubling(OrbitProblem& problem, const Event& doubling) {
+  CurvePoint once = doubling.at.point;
+  problem.start_at(doubling.at.mesh, once);
+  MeshedPoint twice{doubling.at.mesh.doubled(), {}};
+  twice.point = {problem.transfer(once.u, twice.mesh, 2), problem.transfer(once.tangent, twice.mesh, 2)};
+  twice.point.u[1] += std::numbers::ln2;
+  problem.start_at(twice.mesh, twice.point);
+
+  std::optional<Vector> direction = null_direction(problem, twice.point);
+  if (!direction) return std::nullopt;
+  const Eigen::Index half = (direction->size() - 2) / 2;
+  direction->head(2).setZero();
+  direction->segment(2, half) -= direction->tail(half);
+  direction->tail(half) = -direction->segment(2, half);
+  return leave_along(problem, doubling.sample, twice, *direction);
+}
+
+std::optional<Departure> leave_branch_point(OrbitProblem& problem, const Event& branch_point, double side) {
+  MeshedPoint base = branch_point.at;
+  problem.start_at(base.mesh, base.point);
+  const std::optional<Vector> direction = null_direction(problem, base.point);
+  return direction ? leave_along(problem, branch_point.sample, base, side * *direction) : std::nullopt;
+}
+
+// The mesh is first fitted to the guess, with a tolerance well above a simulation's own errors.
+std::optional<CurvePoint> orbit_near(OrbitProblem& problem, const OrbitGuess& guess, double parameter) {
+  const Setting& setting = problem.setting();
+  const int n = setting.model.size(), fixed = setting.accuracy.intervals;
+  Mesh mesh =
+      Mesh::uniform(fixed != 0 ? fixed : std::min(200, setting.most_intervals), setting.accuracy.degree);
+  for (int round = 0;; ++round) {
+    CurvePoint point = sampled(mesh, guess, parameter, n);
+    problem.start_at(mesh, point);
+    if (round == 3) {
+      Corrector corrector(problem, problem.loop_options().tolerance);
+      return problem.settle(corrector, point, 0);
+    }
+    const std::vector<double> demand = profile_demand(mesh, problem.profile(point.u), 1e-5 * problem.sizes());
+    const double needed = 2 * Eigen::Map<const Vector>(demand.data(), mesh.intervals()).sum();
+    const int intervals = static_cast<int>(
+        std::min<double>(std::max<double>(needed, mesh.intervals()), setting.most_intervals));
+    mesh = equidistribute(mesh, demand, fixed != 0 ? fixed : intervals);
+  }
+}
+
+}  // namespace lagfold::continuation::orbits

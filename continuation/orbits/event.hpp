@@ -1,0 +1,28 @@
+// A special or marked orbit, as it is found and as a diagram lists it.
+#pragma once
+
+#include <string>
+
+#include <lagfold/continuation/orbits/orbit_problem.hpp>
+
+namespace lagfold::continuation::orbits {
+
+struct Event {
+  Kind kind = Kind::mark;
+  double fraction = 0;  // of the step
+  MeshedPoint at;       // on the branch's own mesh
+  Sample sample;        // from a finer one
+  double precision = undefined;
+  bool simple = true;  // no further multiplier is on the circle
+  std::string note{};  // sentences, each followed by a space
+};
+
+// The one nearest to the unit circle, in the upper half plane.
+Complex critical_multiplier(const Event& event);
+
+SpecialPoint special_point(const Event& event, int branch);
+
+// A point at the start of a step is met again when a new mesh moves that start back.
+bool is_listed(const Diagram& diagram, const Setting& setting, const Event& event, int branch);
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,54 @@
+// Floquet multipliers: the eigenvalues of the monodromy operator, which sweeps a history through one period.
+//
+// The trivial multiplier 1 belongs to the flow x′. It is divided out by taking the flow's part from the
+// history again and again along the way, which keeps the others accurate next to 1, and through the decay
+// and growth of a canard. Sweeping x′ itself must give x′ back: that is the check.
+#pragma once
+
+#include <vector>
+
+#include <lagfold/continuation/orbits/periodic_solver.hpp>
+
+namespace lagfold::continuation::orbits {
+
+struct Multipliers {
+  std::vector<Complex> values;       // the largest first, without the trivial one
+  double trivial_error = undefined;  // the trivial multiplier's distance from 1
+  double error = undefined;          // an estimate for those near the unit circle
+
+  [[nodiscard]] bool trusted() const { return error < 1e-3; }
+  [[nodiscard]] double level(int k) const;  // log |μ_k|; very negative past the end of the list
+  [[nodiscard]] bool is_marginal(Complex value) const { return std::abs(std::abs(value) - 1) <= 3 * error; }
+  [[nodiscard]] int unstable() const;
+  [[nodiscard]] int marginal() const;
+};
+
+class Floquet {
+ public:
+  // The mesh and u are those of the collocation's last linearisation.
+  Multipliers multipliers(Collocation& collocation, const Mesh& mesh, const Vector& u, const Units& units);
+
+ private:
+  // The history at the start of an interval, as a range of the work space.
+  struct Station {
+    int interval = 0, first = 0, size = 0;
+    double flow_squared = 0;
+  };
+
+  bool route();
+  void lay_out_flow(const Mesh& mesh, const Vector& u, const Units& units);
+  void place_stations();
+  [[nodiscard]] double flow_part(const Station& station) const;
+  void check_trivial(Multipliers& result);
+  void apply(const double* history, double* image);
+
+  Collocation* collocation_ = nullptr;
+  int past_ = 0;  // values before the start of the period
+  std::vector<int> offsets_, reach_;
+  std::vector<int> active_;  // the places in a history that the future depends on
+  std::vector<Station> stations_;
+  Vector work_, flow_, weights_, dual_;  // over the past and one period
+  LeadingEigenvalues eigenvalues_;
+};
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,188 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <lagfold/continuation/orbits/krylov.hpp>
+
+namespace lagfold::continuation::orbits {
+namespace {
+
+constexpr int most_krylov_steps = 1000, most_arnoldi_steps = 500;
+
+// Takes from v its parts along the first columns, and adds them to `coefficients`. Returns what is left of
+// its length. A second pass follows where the first cancelled much.
+double orthogonalise(const Matrix& basis, int count, Eigen::Ref<Vector> v, double* coefficients) {
+  double length = v.norm();
+  for (int pass = 0; pass < 2; ++pass) {
+    for (int k = 0; k < count; ++k) {
+      const double part = basis.col(k).dot(v);
+      v -= part * basis.col(k);
+      coefficients[k] += part;
+    }
+    const double before = std::exchange(length, v.norm());
+    if (length > 0.1 * before) break;
+  }
+  return length;
+}
+
+void make_room(Matrix& matrix, Eigen::Index rows, int columns) {
+  if (matrix.rows() != rows || matrix.cols() < columns) matrix.conservativeResize(rows, 2 * columns + 6);
+}
+
+void make_square_room(Matrix& matrix, int size) {
+  if (matrix.cols() < size) matrix.conservativeResize(2 * size + 6, 2 * size + 6);
+}
+
+// Keeps the leading values that an earlier estimate confirms. False if one that matters is not confirmed.
+bool keep_settled(std::vector<Complex>& values, const std::vector<Complex>& earlier) {
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const double size = std::abs(values[k]), change = distance_to(earlier, values[k]);
+    const double unit = std::max({1.0, size, 1e-5 * std::abs(values[0])});
+    if (k == 0 || size > LeadingEigenvalues::radius) {
+      if (change > (size > LeadingEigenvalues::radius ? 1e-8 : 1e-6) * unit) return false;
+    } else if (change > 1e-5 * unit) {
+      values.resize(k);
+    }
+  }
+  return !values.empty();
+}
+
+int highest_multiplicity(const std::vector<Complex>& values) {
+  std::ptrdiff_t highest = 0;
+  for (const Complex value : values) {
+    if (std::abs(value) < LeadingEigenvalues::radius) break;
+    const auto same = [&](Complex other) { return std::abs(other - value) < 1e-7 * std::abs(value); };
+    highest = std::max(highest, std::count_if(values.begin(), values.end(), same));
+  }
+  return static_cast<int>(highest);
+}
+
+}  // namespace
+
+double distance_to(const std::vector<Complex>& values, Complex value) {
+  double least = std::numeric_limits<double>::infinity();
+  for (const Complex other : values) least = std::min(least, std::norm(other - value));
+  return std::sqrt(least);
+}
+
+// The residual is the better new direction while it falls, and the last image when it does not.
+bool KrylovSolver::extend(const Operator& apply, bool stagnating) {
+  const int k = count_;
+  make_room(z_, residual_.size(), k + 1);
+  make_room(q_, residual_.size(), k + 1);
+  make_square_room(r_, k + 1);
+  if (stagnating) {
+    z_.col(k) = q_.col(k - 1);
+  } else {
+    z_.col(k) = residual_ / residual_.norm();
+  }
+  double length = orthogonalise(z_, k, z_.col(k), unused_.data());
+  for (Noise noise; length < 1e-13;) {
+    for (double& value : z_.col(k)) value = noise();
+    length = orthogonalise(z_, k, z_.col(k), unused_.data());
+  }
+  z_.col(k) /= length;
+
+  apply(z_.col(k).data(), q_.col(k).data());
+  r_.col(k).setZero();
+  r_(k, k) = orthogonalise(q_, k, q_.col(k), r_.col(k).data());
+  if (!(r_(k, k) > 0) || !std::isfinite(r_(k, k))) return false;
+  q_.col(k) /= r_(k, k);
+  ++count_;
+  return true;
+}
+
+bool KrylovSolver::solve(const Operator& apply, Vector& right_side) {
+  const int size = static_cast<int>(right_side.size());
+  const double goal = 1e-11 * right_side.norm();
+  residual_ = right_side;
+  coefficients_.setZero(size);
+  unused_.setZero(size);
+  double length = orthogonalise(q_, count_, residual_, coefficients_.data());
+  for (bool stagnating = false; length > goal && count_ < size;) {
+    if (count_ == most_krylov_steps || !extend(apply, stagnating)) return false;
+    const int k = count_ - 1;
+    coefficients_[k] = q_.col(k).dot(residual_);
+    residual_ -= coefficients_[k] * q_.col(k);
+    const double before = std::exchange(length, residual_.norm());
+    stagnating = length > 0.9 * before;
+  }
+  right_side.setZero();
+  for (int k = count_ - 1; k >= 0; --k) {
+    const double amount = coefficients_[k] / r_(k, k);
+    coefficients_.head(k) -= amount * r_.col(k).head(k);
+    right_side += amount * z_.col(k);
+  }
+  return std::isfinite(length);
+}
+
+std::vector<Complex> LeadingEigenvalues::ritz_values(int steps) const {
+  const std::optional<ComplexVector> found =
+      spectra::eigenvalues(Matrix(projection_.block(1, 1, steps, steps)));
+  if (!found) return {};
+  std::vector<Complex> values(found->begin(), found->end());
+  std::sort(values.begin(), values.end(), [](Complex a, Complex b) {
+    return std::pair(std::norm(a), a.imag()) > std::pair(std::norm(b), b.imag());
+  });
+  return values;
+}
+
+// Column 0 of the basis is the invariant direction, which so drops out of the projected operator.
+std::optional<std::vector<Complex>> LeadingEigenvalues::iterate(const Operator& apply,
+                                                                const Vector& invariant, int band) {
+  const int size = static_cast<int>(invariant.size());
+  make_room(basis_, size, band + 2);
+  make_square_room(projection_, band + 2);
+  basis_.col(0) = invariant / invariant.norm();
+  int count = 1;
+  for (Noise noise; count <= band; ++count) {
+    for (double& value : basis_.col(count)) value = noise();
+    projection_.col(0).setZero();
+    basis_.col(count) /= orthogonalise(basis_, count, basis_.col(count), projection_.col(0).data());
+  }
+
+  const auto lead = [&](int steps) { return std::max(2 * band, steps / 8); };
+  int goal = std::max(steps_, 4 * band);
+  std::vector<Complex> earlier;
+  double largest_image = 0;
+  for (int step = 1; step <= most_arnoldi_steps; ++step) {
+    make_room(basis_, size, count + 1);
+    make_square_room(projection_, count + 1);
+    apply(basis_.col(step).data(), basis_.col(count).data());
+    largest_image = std::max(largest_image, basis_.col(count).norm());
+    projection_.col(step).setZero();
+    const double rest = orthogonalise(basis_, count, basis_.col(count), projection_.col(step).data());
+    if (!std::isfinite(rest)) return std::nullopt;
+    if (count < size && rest > std::max(1e-14 * largest_image, 1e-11 * std::min(largest_image, 1.0))) {
+      projection_.row(count).head(step).setZero();
+      projection_(count, step) = rest;
+      basis_.col(count++) /= rest;
+    }
+    if (step + 1 == count) return ritz_values(step);  // the space is invariant
+    if (step < goal) continue;
+
+    const bool first_check = earlier.empty();
+    if (first_check) earlier = ritz_values(step - lead(step));
+    std::vector<Complex> values = ritz_values(step), settled = values;
+    if (keep_settled(settled, earlier)) {
+      steps_ = first_check ? std::max(step - 1, 12) : step;
+      return settled;
+    }
+    earlier = std::move(values);
+    goal += lead(step);
+  }
+  return std::nullopt;
+}
+
+std::optional<std::vector<Complex>> LeadingEigenvalues::find(const Operator& apply, const Vector& invariant) {
+  const int dimension = static_cast<int>(invariant.size()) - 1;
+  if (dimension == 0) return std::vector<Complex>{};
+  for (;; band_ *= 2) {
+    const int band = dimension <= std::max(8, 2 * band_) ? dimension : band_;
+    std::optional<std::vector<Complex>> values = iterate(apply, invariant, band);
+    if (!values || values->empty()) return std::nullopt;
+    if (band == dimension || highest_multiplicity(*values) < band) return values;
+  }
+}
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,146 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <lagfold/continuation/orbits/limits.hpp>
+
+namespace lagfold::continuation::orbits {
+namespace {
+
+// At the mesh points, which gather where the orbit moves, and scaled so that a norm is a typical size.
+struct VanishingParts {
+  Matrix deviation, asymmetry;
+};
+
+VanishingParts vanishing_parts(const OrbitProblem& problem, const Vector& u) {
+  const Mesh& mesh = problem.mesh();
+  const auto x = problem.profile(u);
+  std::vector<double> opposite(mesh.points.begin(), mesh.points.end() - 1);
+  for (double& s : opposite) s += 0.5;
+  VanishingParts parts{Matrix(x.rows(), mesh.intervals()), values_at(mesh, x, opposite)};
+  const Vector mean = mean_of(mesh, x);
+  for (int state = 0; state < x.rows(); ++state) {
+    const double unit = 1 / (problem.sizes()[state] * std::sqrt(parts.deviation.size()));
+    for (int i = 0; i < mesh.intervals(); ++i) {
+      const double value = x(state, i * (mesh.degree + 1));
+      parts.deviation(state, i) = (value - mean[state]) * unit;
+      parts.asymmetry(state, i) = (value - parts.asymmetry(state, i)) * unit / 2;
+    }
+  }
+  return parts;
+}
+
+bool passes_a_mark(const Setting& setting, const Sample& a, const Sample& b) {
+  for (std::size_t k = 0; k < setting.axes.size(); ++k) {
+    const Axis& axis = setting.axes[k];
+    const auto between = [&](double value) {
+      return (a.parameters[k] - value) * (b.parameters[k] - value) < 0;
+    };
+    if (std::any_of(axis.marks.begin(), axis.marks.end(), between)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+bool LimitWatch::measure(const Step& step) {
+  const VanishingParts from = vanishing_parts(*problem_, step.from().u),
+                       to = vanishing_parts(*problem_, step.to().u);
+  length_ = step.length();
+  deviation_ = {from.deviation.norm(), to.deviation.norm(), deviation_.largest};
+  asymmetry_ = {from.asymmetry.norm(), to.asymmetry.norm(), asymmetry_.largest};
+  resting_ = std::exp(step.to().u[problem_->head() - 1]) > 1.5 * shortest_period_ && rests(step.to().u);
+  return from.deviation.cwiseProduct(to.deviation).sum() > 0 &&
+         from.asymmetry.cwiseProduct(to.asymmetry).sum() > 0;
+}
+
+// Whether the orbit all but stands still for a tenth of its period.
+bool LimitWatch::rests(const Vector& u) const {
+  constexpr int looks = 40, in_a_row = 4;
+  std::vector<double> phases(looks + in_a_row);
+  for (std::size_t k = 0; k < phases.size(); ++k) phases[k] = static_cast<double>(k) / looks;
+  const Matrix x = values_at(problem_->mesh(), problem_->profile(u), phases);
+  for (int k = 1, still = 0; k < x.cols(); ++k) {
+    const double move = (x.col(k) - x.col(k - 1)).cwiseQuotient(problem_->sizes()).norm();
+    still = move < 1e-3 * deviation_.to ? still + 1 : 0;
+    if (still == in_a_row) return true;
+  }
+  return false;
+}
+
+std::optional<Limit> LimitWatch::vanishing(Limit::Type type, Part& part, const Sample& from,
+                                           const Sample& to) {
+  part.largest = std::max({part.largest, part.from, part.to});
+  if (part.to >= part.from) return std::nullopt;
+  longest_next_step_ = std::min(longest_next_step_, 0.65 * length_ * part.to / (part.from - part.to));
+  if (part.to > std::min(smallest_, 100 * smallest_ * part.largest) || part.to > 0.9 * part.from)
+    return std::nullopt;
+
+  const double beyond = part.to * part.to / (part.from * part.from - part.to * part.to);
+  Limit limit{.type = type, .sample = to, .reason = {}};
+  for (int k = 0; k < 2; ++k) limit.sample.parameters[k] += beyond * (to.parameters[k] - from.parameters[k]);
+  limit.sample.state += beyond * (to.state - from.state);
+  limit.sample.orbit->period *= std::pow(to.orbit->period / from.orbit->period, beyond);
+  const Setting& setting = problem_->setting();
+  limit.reach = setting.separation(limit.sample, to) + std::max(1e-5, 30 * setting.accuracy.tolerance);
+
+  // The multiplier that belongs to the end must be near 1 already, or another may still cross before it.
+  const bool is_near = !to.complete || distance_to(to.orbit->multipliers, 1) < 0.03;
+  if (part.to > 0.02 * smallest_ && (!is_near || passes_a_mark(setting, to, limit.sample)))
+    return std::nullopt;
+  if (type == Limit::Type::half_period) limit.sample.orbit->period /= 2;
+  limit.reason = fmt::format(
+      "{} near {}", type == Limit::Type::equilibrium ? "shrank to an equilibrium" : "halved its period",
+      setting.place(limit.sample));
+  return limit;
+}
+
+// The parameters must have stayed within `settled` of their windows while the period grew by a fifth.
+std::optional<Limit> LimitWatch::diverging(const Sample& last, double settled) const {
+  if (!resting_) return std::nullopt;
+  const Setting& setting = problem_->setting();
+  double drift = 0;
+  for (auto earlier = visited_.rbegin(); earlier != visited_.rend(); ++earlier) {
+    for (std::size_t k = 0; k < setting.axes.size(); ++k) {
+      drift = std::max(drift, std::abs((*earlier)[k + 1] - last.parameters[k]) / setting.axes[k].width());
+    }
+    if (1.2 * (*earlier)[0] < last.orbit->period) break;
+  }
+  if (drift > settled && last.orbit->period < 1000 * shortest_period_) return std::nullopt;
+  return Limit{Limit::Type::homoclinic, last, drift,
+               fmt::format("the period diverges towards a homoclinic orbit near {} (period {:.4g})",
+                           setting.place(last), last.orbit->period)};
+}
+
+std::optional<Limit> LimitWatch::accept(const Sample& from, const Sample& to) {
+  const Setting& setting = problem_->setting();
+  if (visited_.empty()) visited_.push_back({from.orbit->period, from.parameters[0], from.parameters[1]});
+  visited_.push_back({to.orbit->period, to.parameters[0], to.parameters[1]});
+  shortest_period_ = std::min({shortest_period_, from.orbit->period, to.orbit->period});
+  longest_next_step_ = 1.5 * std::min(deviation_.to, asymmetry_.to);
+
+  if (auto limit = vanishing(Limit::Type::equilibrium, deviation_, from, to)) return limit;
+  if (asymmetry_.to < 0.5 * deviation_.to) {
+    if (auto limit = vanishing(Limit::Type::half_period, asymmetry_, from, to)) return limit;
+  }
+  if (auto limit = diverging(to, std::max(setting.accuracy.tolerance, 1e-9))) return limit;
+  if (to.orbit->period > 1e4 * shortest_period_) {
+    return Limit{
+        Limit::Type::unbounded, to, 0,
+        fmt::format("the period diverges near {} (period {:.4g})", setting.place(to), to.orbit->period)};
+  }
+  for (int state = 0; state < to.state.size(); ++state) {
+    if (to.orbit->max[state] - to.orbit->min[state] <
+        1000 * setting.box.scale(state, setting.box.width(state)))
+      continue;
+    return Limit{Limit::Type::unbounded, to, 0,
+                 fmt::format("the swing of {} passed 1,000 times its range at {}",
+                             setting.model.state_names()[state], setting.place(to))};
+  }
+  return std::nullopt;
+}
+
+std::optional<Limit> LimitWatch::explain_failure(const Sample& last) const { return diverging(last, 1e-3); }
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,21 @@
+// Meshes that spread the error evenly. The jumps of the polynomials' highest derivative estimate x⁽ᵐ⁺¹⁾,
+// and so each interval's error. An interval's demand is the number of pieces that it must be cut into.
+#pragma once
+
+#include <vector>
+
+#include <lagfold/continuation/orbits/orbit.hpp>
+
+namespace lagfold::continuation::orbits {
+
+// For an error of at most tolerances[state] in each state.
+std::vector<double> profile_demand(const Mesh& mesh, const Profile& profile, const Vector& tolerances);
+
+// Raises the demand to what perturbations need that vary at these rates, by phase. The orbit does not show
+// them where it creeps along a slow manifold or rests at a saddle, yet the multipliers depend on them.
+void add_rate_demand(const Mesh& mesh, const std::vector<double>& rates, std::vector<double>& demand);
+
+// The mesh of this many intervals that gives each an equal part of the demand.
+Mesh equidistribute(const Mesh& mesh, const std::vector<double>& demand, int intervals);
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,220 @@
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include <fmt/core.h>
+#include <tbb/parallel_for.h>
+
+#include <lagfold/continuation/equilibrium_diagram.hpp>
+#include <lagfold/continuation/equilibrium_search.hpp>
+#include <lagfold/continuation/orbits/critical_problem.hpp>
+#include <lagfold/continuation/orbits/orbit_curves.hpp>
+#include <lagfold/continuation/orbits/tracer.hpp>
+
+namespace lagfold::continuation::orbits {
+namespace {
+
+constexpr std::size_t most_lines = 60, most_curves_of_a_kind = 100;
+
+struct Survey {
+  Line line;  // the parameter that is held
+  bool has_guess = false;
+  std::vector<Event> bifurcations{};
+  bool in_doubt = false;
+};
+
+std::vector<Survey> plan_surveys(const Setting& setting, const OrbitOptions& options, const Diagram& plane) {
+  std::vector<Survey> surveys;
+  const auto add = [&](int axis, double value, double apart) {
+    const Axis& held = setting.axes[axis];
+    const auto is_close = [&](const Survey& other) {
+      return other.line.axis == axis && std::abs(other.line.value - value) < apart * held.width();
+    };
+    if (value < held.lower || value > held.upper || surveys.size() == most_lines) return;
+    if (std::none_of(surveys.begin(), surveys.end(), is_close)) surveys.push_back({{axis, value}});
+  };
+  for (int axis = 0; axis < 2 && options.guess; ++axis) {
+    surveys.push_back({{axis, setting.model.parameters()[setting.axes[axis].parameter]}, true});
+  }
+  // Off round numbers, which marks and degenerate cases favour.
+  for (const double part : {0.0021, 0.1713, 0.3371, 0.5029, 0.6691, 0.8317, 0.9979}) {
+    for (int axis = 0; axis < 2; ++axis)
+      add(axis, setting.axes[axis].lower + part * setting.axes[axis].width(), 1e-3);
+  }
+  for (const SpecialPoint& point : plane.points) {
+    if (point.kind != Kind::generalized_hopf && point.kind != Kind::double_hopf &&
+        point.kind != Kind::zero_hopf)
+      continue;
+    for (int axis = 0; axis < 2; ++axis) {
+      for (const double side : {-0.02, 0.02})
+        add(axis, point.sample.parameters[axis] + side * setting.axes[axis].width(), 0.01);
+    }
+  }
+  return surveys;
+}
+
+// The equilibria at which a line meets the Hopf curves. `model` is on the line.
+std::vector<Seed> seeds_on(const Line& line, model::Model model, const Diagram& plane) {
+  std::vector<Seed> seeds;
+  const int free = 1 - line.axis;
+  for (const Branch& curve : plane.branches) {
+    for (std::size_t k = 1; curve.kind == Kind::hopf && k < curve.samples.size(); ++k) {
+      const Sample &a = curve.samples[k - 1], &b = curve.samples[k];
+      const double part =
+          (line.value - a.parameters[line.axis]) / (b.parameters[line.axis] - a.parameters[line.axis]);
+      if (!(part >= 0 && part <= 1)) continue;
+      const double value = std::lerp(a.parameters[free], b.parameters[free], part);
+      model.set_parameter(plane.axes[free].parameter, value);
+      if (const auto state = equilibrium_near(model, a.state + part * (b.state - a.state)))
+        seeds.push_back({value, *state});
+    }
+  }
+  return seeds;
+}
+
+void run_survey(const Setting& setting, OrbitOptions options, const Diagram& plane, Survey& survey) {
+  model::Model model = setting.model;
+  model.set_parameter(setting.axes[survey.line.axis].parameter, survey.line.value);
+  Axis free = setting.axes[1 - survey.line.axis];
+  free.marks.clear();
+  Diagram diagram{.axes = {free}, .branches = {}, .points = {}, .doubts = {}};
+  const EquilibriumOptions equilibria{
+      .seeds = seeds_on(survey.line, model, plane), .switch_branches = false, .cancelled = options.cancelled};
+  if (!equilibria.seeds.empty()) diagram = equilibrium_diagram(model, free, equilibria);
+  diagram.doubts.clear();
+
+  if (!survey.has_guess) options.guess.reset();
+  options.accuracy.refine = false;
+  options.report = {};
+  survey.bifurcations = add_orbit_branches(model, options, diagram);
+  survey.in_doubt =
+      !diagram.doubts.empty() || std::any_of(diagram.branches.begin(), diagram.branches.end(),
+                                             [](const Branch& branch) { return branch.unfinished; });
+}
+
+// A vector of the line's unknowns among those of the plane.
+Vector with_held(const Vector& on_line, int axis, double value) {
+  Vector in_plane(on_line.size() + 1);
+  in_plane.tail(on_line.size()) = on_line;
+  in_plane[1 - axis] = on_line[0];
+  in_plane[axis] = value;
+  return in_plane;
+}
+
+// The curves of one kind. Their branch numbers count from zero.
+class CurveCollector {
+ public:
+  CurveCollector(const Setting& setting, Kind kind, const std::vector<Survey>& surveys)
+      : setting_(setting), kind_(kind) {
+    for (const Survey& survey : surveys) course_.watched.push_back(survey.line);
+    course_.first_step = 0.004;
+  }
+
+  void start_from(const Event& event, const Line& line) {
+    Sample seen = event.sample;
+    seen.parameters[1 - line.axis] = event.sample.parameters[0];
+    seen.parameters[line.axis] = line.value;
+    if (is_among(setting_, sightings_, seen) || setting_.is_cancelled()) return;
+    if (found_.branches.size() == most_curves_of_a_kind) {
+      if (!std::exchange(capped_, true))
+        found_.doubts.push_back(
+            fmt::format("Only the first {} {} curves were followed.", most_curves_of_a_kind, name_of(kind_)));
+      return;
+    }
+
+    std::array<Trace, 2> traces;
+    for (const int end : {1, 0}) {
+      CriticalProblem problem(setting_, kind_, with_held(event.at.point.tangent, line.axis, 0),
+                              critical_multiplier(event));
+      CurvePoint guess{with_held(event.at.point.u, line.axis, line.value), {}};
+      problem.start_at(event.at.mesh, guess);
+      Corrector corrector(problem, problem.loop_options().tolerance);
+      std::optional<CurvePoint> start =
+          event.simple ? problem.settle(corrector, guess, line.axis) : std::nullopt;
+      if (!start) {
+        found_.doubts.push_back(fmt::format("The {} curve through {} could not be started, and is missing.",
+                                            name_of(kind_), setting_.place(seen)));
+        return;
+      }
+      if (end == 1 && is_among(setting_, sightings_, problem.sample(start->u, {}))) return;
+      if (end == 0) start->tangent = -start->tangent;
+      course_.may_close = end == 1;
+      traces[end] = trace_family(problem, *start, course_);
+      if (end == 0) traces[0].samples.erase(traces[0].samples.begin());
+      if (traces[end].ending.cause != Ending::Cause::closed) continue;
+      traces[0].ending = traces[1].ending;
+      break;
+    }
+    add(traces);
+  }
+
+  Diagram take() { return std::move(found_); }
+
+ private:
+  void add(const std::array<Trace, 2>& traces) {
+    const int branch = static_cast<int>(found_.branches.size());
+    found_.branches.push_back(join(kind_, traces[0], traces[1]));
+    sightings_.push_back(traces[1].samples.front());
+    for (const Trace& trace : traces) {
+      sightings_.insert(sightings_.end(), trace.sightings.begin(), trace.sightings.end());
+      found_.doubts.insert(found_.doubts.end(), trace.doubts.begin(), trace.doubts.end());
+      for (const Event& event : trace.events) {
+        if (!is_listed(found_, setting_, event, branch))
+          found_.points.push_back(special_point(event, branch));
+      }
+    }
+  }
+
+  const Setting& setting_;
+  Kind kind_;
+  Course course_;
+  std::vector<Sample> sightings_;
+  Diagram found_;
+  bool capped_ = false;
+};
+
+}  // namespace
+
+void add_orbit_curves(const model::Model& model, const OrbitOptions& options, Diagram& diagram) {
+  const Setting setting(model, diagram.axes, options.accuracy, options.cancelled);
+  std::vector<Survey> surveys = plan_surveys(setting, options, diagram);
+  constexpr std::array kinds{Kind::period_doubling, Kind::orbit_fold, Kind::torus};
+  std::atomic<int> done = 0;
+  const auto report = [&] {
+    if (options.report) options.report(++done, static_cast<double>(surveys.size() + kinds.size()));
+  };
+  tbb::parallel_for(std::size_t{0}, surveys.size(), [&](std::size_t k) {
+    run_survey(setting, options, diagram, surveys[k]);
+    report();
+  });
+
+  std::array<Diagram, kinds.size()> curves;
+  tbb::parallel_for(std::size_t{0}, kinds.size(), [&](std::size_t k) {
+    CurveCollector collector(setting, kinds[k], surveys);
+    for (const Survey& survey : surveys) {
+      for (const Event& event : survey.bifurcations) {
+        if (event.kind == kinds[k]) collector.start_from(event, survey.line);
+      }
+    }
+    curves[k] = collector.take();
+    report();
+  });
+
+  for (Diagram& found : curves) {
+    for (SpecialPoint& point : found.points) point.branch += static_cast<int>(diagram.branches.size());
+    std::move(found.points.begin(), found.points.end(), std::back_inserter(diagram.points));
+    std::move(found.branches.begin(), found.branches.end(), std::back_inserter(diagram.branches));
+    std::move(found.doubts.begin(), found.doubts.end(), std::back_inserter(diagram.doubts));
+  }
+  const auto doubtful = [](const Survey& survey) { return survey.in_doubt; };
+  if (const auto first = std::find_if(surveys.begin(), surveys.end(), doubtful); first != surveys.end()) {
+    diagram.doubts.push_back(
+        fmt::format("Curves of orbits may be missing: the orbits along {} of the {} lines that they are "
+                    "sought on left doubts. "
+                    "A diagram in one parameter with --set {}={:.6g} shows one such line.",
+                    std::count_if(surveys.begin(), surveys.end(), doubtful), surveys.size(),
+                    model.parameter_names()[diagram.axes[first->line.axis].parameter], first->line.value));
+  }
+}
+
+}  // namespace lagfold::continuation::orbits

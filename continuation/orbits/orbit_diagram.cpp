@@ -1,0 +1,353 @@
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <numbers>
+
+#include <fmt/core.h>
+
+#include <lagfold/continuation/equilibrium_diagram.hpp>
+#include <lagfold/continuation/equilibrium_search.hpp>
+#include <lagfold/continuation/orbits/cascade.hpp>
+#include <lagfold/continuation/orbits/orbit_diagram.hpp>
+#include <lagfold/continuation/orbits/refinement.hpp>
+#include <lagfold/continuation/orbits/tracer.hpp>
+
+namespace lagfold::continuation::orbits {
+namespace {
+
+constexpr int most_orbit_branches = 300;
+
+// A special point that branches are born at.
+struct Origin {
+  Event event;
+  std::vector<double> cascade{};   // the doublings that led to the branches born here
+  std::vector<Vector> arrivals{};  // at a branch point, the directions that branches came from
+};
+
+// An end of a branch that should be a special point.
+struct LooseEnd {
+  int branch = 0, end = 0;
+  Limit limit;
+  MeshedPoint last;
+};
+
+Event as_event(const SpecialPoint& point) {
+  Event event;
+  event.kind = point.kind;
+  event.sample = point.sample;
+  return event;
+}
+
+// A Hopf point as an orbit of no size.
+Sample as_orbit(Sample hopf) {
+  hopf.orbit =
+      OrbitSummary{2 * std::numbers::pi / hopf.hopf->omega, hopf.state, hopf.state, {}, undefined, {}};
+  hopf.hopf.reset();
+  hopf.rightmost.clear();
+  return hopf;
+}
+
+// The orbit of a period doubling, run through twice.
+Sample run_twice(Sample doubling) {
+  doubling.orbit->period *= 2;
+  doubling.orbit->profile.reset();
+  for (Complex& multiplier : doubling.orbit->multipliers) multiplier *= multiplier;
+  return doubling;
+}
+
+class OrbitExplorer {
+ public:
+  OrbitExplorer(const model::Model& model, const OrbitOptions& options, Diagram& diagram)
+      : setting_(model, diagram.axes, options.accuracy, options.cancelled),
+        options_(options),
+        diagram_(diagram) {
+    if (options.guess) watched_.push_back({0, model.parameters()[diagram.axes[0].parameter]});
+  }
+
+  std::vector<Event> run() {
+    if (setting_.most_intervals < 8) {
+      diagram_.doubts.emplace_back(
+          "No orbits were followed: the model has too many states for the memory that they may take.");
+      return {};
+    }
+    for (const SpecialPoint& point : diagram_.points) {
+      if (point.kind == Kind::hopf) origins_.push_back({as_event(point)});
+    }
+    explore();
+    if (options_.guess && may_go_on()) start_from_guess();
+    explore();
+    for (const LooseEnd& end : loose_ends_) tie(end);
+    if (branches_ >= most_orbit_branches) {
+      diagram_.doubts.push_back(fmt::format(
+          "Only the first {} orbit branches were followed. Narrow the window, or lower --doublings.",
+          branches_));
+    }
+    return std::move(bifurcations_);
+  }
+
+ private:
+  [[nodiscard]] bool may_go_on() const { return branches_ < most_orbit_branches && !setting_.is_cancelled(); }
+
+  void explore() {
+    while (may_go_on()) {
+      if (next_origin_ < origins_.size()) {
+        start_from(origins_[next_origin_++]);
+      } else if (next_loose_end_ < loose_ends_.size()) {
+        start_from_halving(loose_ends_[next_loose_end_++]);
+      } else {
+        return;
+      }
+    }
+  }
+
+  [[nodiscard]] bool leads_to(const Limit& limit, const Event& event) const {
+    if (event.kind != (limit.type == Limit::Type::equilibrium ? Kind::hopf : Kind::period_doubling))
+      return false;
+    return setting_.separation(
+               limit.sample, event.kind == Kind::hopf ? as_orbit(event.sample) : event.sample) <= limit.reach;
+  }
+
+  [[nodiscard]] const Origin* origin_at(const Limit& limit) const {
+    const auto found = std::find_if(origins_.begin(), origins_.end(),
+                                    [&](const Origin& origin) { return leads_to(limit, origin.event); });
+    return found != origins_.end() ? &*found : nullptr;
+  }
+
+  Origin* known_branch_point(const Event& event) {
+    const auto found = std::find_if(origins_.begin(), origins_.end(), [&](const Origin& origin) {
+      return origin.event.kind == Kind::branch_point &&
+             setting_.separation(origin.event.sample, event.sample) < 1e-3;
+    });
+    return event.kind == Kind::branch_point && found != origins_.end() ? &*found : nullptr;
+  }
+
+  // Tells the two sides of a branch point apart.
+  [[nodiscard]] Vector direction_between(const Sample& from, const Sample& to) const {
+    const int n = setting_.model.size();
+    Vector direction(3 * n);
+    for (int state = 0; state < n; ++state) {
+      const double unit = 1 / setting_.box.scale(state, from.orbit->max[state]);
+      direction[state] = unit * (to.state[state] - from.state[state]);
+      direction[n + state] = unit * (to.orbit->min[state] - from.orbit->min[state]);
+      direction[2 * n + state] = unit * (to.orbit->max[state] - from.orbit->max[state]);
+    }
+    return direction / direction.norm();
+  }
+
+  // From an orbit in a face of the box, as when a species is absent, one side leads out of the box.
+  [[nodiscard]] bool leaves_the_box(const Sample& from, const Sample& to) const {
+    for (int state = 0; state < setting_.model.size(); ++state) {
+      const double slack = 1e-8 * setting_.box.width(state), lower = setting_.box.lower(state),
+                   upper = setting_.box.upper(state);
+      if (std::abs(from.state[state] - lower) < slack && to.state[state] < lower - slack) return true;
+      if (std::abs(from.state[state] - upper) < slack && to.state[state] > upper + slack) return true;
+    }
+    return false;
+  }
+
+  void start_from(const Origin& origin) {
+    const Event& event = origin.event;
+    if (event.kind == Kind::period_doubling && static_cast<int>(origin.cascade.size()) > options_.doublings)
+      return;
+    const auto reached = [&](const LooseEnd& end) { return leads_to(end.limit, event); };
+    if (std::any_of(loose_ends_.begin(), loose_ends_.end(), reached)) return;
+    const std::string name = name_in_words(event);
+    if (!event.simple || (event.kind == Kind::hopf &&
+                          (event.sample.hopf->multiplicity > 1 || event.sample.hopf->q.size() == 0))) {
+      diagram_.doubts.push_back(fmt::format(
+          "No orbits were followed from {}, which is not simple. --from-simulation can find stable ones.",
+          name));
+      return;
+    }
+    for (const double side : {1.0, -1.0}) {
+      OrbitProblem problem(setting_);
+      const std::optional<Departure> departure =
+          event.kind == Kind::hopf              ? leave_hopf_point(problem, event.sample)
+          : event.kind == Kind::period_doubling ? leave_doubling(problem, event)
+                                                : leave_branch_point(problem, event, side);
+      if (!departure) {
+        diagram_.doubts.push_back(
+            fmt::format("The orbits born at {} could not be started, and are missing.", name));
+        return;
+      }
+      follow_from(origin, problem, *departure);
+      if (event.kind != Kind::branch_point) return;
+    }
+  }
+
+  [[nodiscard]] std::string name_in_words(const Event& event) const {
+    const char* kind = event.kind == Kind::hopf              ? "Hopf point"
+                       : event.kind == Kind::period_doubling ? "period doubling"
+                                                             : "branch point";
+    return fmt::format("the {} at {}", kind, setting_.place(event.sample));
+  }
+
+  static Sample end_sample(const Event& event) {
+    if (event.kind == Kind::branch_point) return event.sample;
+    return event.kind == Kind::hopf ? as_orbit(event.sample) : run_twice(event.sample);
+  }
+
+  void follow_from(const Origin& origin, OrbitProblem& problem, const Departure& departure) {
+    const Sample first = problem.sample(departure.point.u, {});
+    if (first.parameters[0] < setting_.axes[0].lower || first.parameters[0] > setting_.axes[0].upper) return;
+    if (origin.event.kind == Kind::branch_point) {
+      const Vector direction = direction_between(origin.event.sample, first);
+      const auto same_side = [&](const Vector& arrival) { return arrival.dot(direction) > 0.5; };
+      if (leaves_the_box(origin.event.sample, first) ||
+          std::any_of(origin.arrivals.begin(), origin.arrivals.end(), same_side))
+        return;
+    }
+    Trace birth;
+    birth.samples = {end_sample(origin.event)};
+    birth.ending = {Ending::Cause::observer, "born at " + name_in_words(origin.event)};
+    add_branch(birth, trace(problem, departure.point, departure.distance, false), origin.cascade);
+  }
+
+  Trace trace(OrbitProblem& problem, const CurvePoint& start, double first_step, bool may_close) {
+    Course course{first_step, watched_, may_close,
+                  [this](const Event& event) { return known_branch_point(event) != nullptr; }};
+    if (may_close) course.watched.push_back({0, start.u[0]});
+    return trace_family(problem, start, course);
+  }
+
+  // Both ways from an orbit that is no special point. False if there is none near the guess.
+  bool follow_both_ways(const OrbitGuess& guess, double parameter) {
+    OrbitProblem problem(setting_);
+    std::optional<CurvePoint> start = orbit_near(problem, guess, parameter);
+    if (!start) return false;
+    const Sample first = problem.sample(start->u, {});
+    if (setting_.box.distance(first.orbit->min, first.orbit->max) < 1e-7) return false;
+    if (is_among(setting_, sightings_, first)) return true;
+
+    const Mesh mesh = problem.mesh();
+    const std::vector<double>& marks = setting_.axes[0].marks;
+    std::optional<Event> mark;
+    if (std::find(marks.begin(), marks.end(), parameter) != marks.end())
+      mark = refine_mark(problem, {0, *start, 0}, 0, 0);
+    Trace forward = trace(problem, *start, 0.002, true), backward;
+    if (mark) forward.events.insert(forward.events.begin(), std::move(*mark));
+    backward.ending = forward.ending;
+    if (forward.ending.cause != Ending::Cause::closed) {
+      start->tangent = -start->tangent;
+      problem.start_at(mesh, *start);
+      backward = trace(problem, *start, 0.002, false);
+      backward.samples.erase(backward.samples.begin());
+    }
+    add_branch(backward, forward, {});
+    return true;
+  }
+
+  void start_from_guess() {
+    if (follow_both_ways(*options_.guess, watched_[0].value)) return;
+    diagram_.doubts.emplace_back(
+        "Newton's method found no periodic orbit near the one that the simulation settled on.");
+  }
+
+  // The branch that a doubled one came from, if it is not known yet.
+  void start_from_halving(const LooseEnd& end) {
+    if (end.limit.type != Limit::Type::half_period || origin_at(end.limit) != nullptr) return;
+    const Mesh& mesh = end.last.mesh;
+    const Eigen::Map<const Matrix> profile(end.last.point.u.data() + 2, setting_.model.size(), mesh.nodes());
+    const double period = end.limit.sample.orbit->period;
+    const auto state = [&](double time) {
+      const Matrix laps = values_at(mesh, profile, {time / period / 2, time / period / 2 + 0.5});
+      return Vector((laps.col(0) + laps.col(1)) / 2);
+    };
+    follow_both_ways({period, state}, end.last.point.u[0]);
+  }
+
+  void add_branch(const Trace& backward, const Trace& forward, const std::vector<double>& cascade) {
+    const int branch = static_cast<int>(diagram_.branches.size());
+    diagram_.branches.push_back(join(Kind::orbit, backward, forward));
+    for (const int end : {0, 1}) {
+      const Trace& trace = end == 0 ? backward : forward;
+      for (const Event& event : trace.events) add_event(event, trace, branch, cascade);
+      sightings_.insert(sightings_.end(), trace.sightings.begin(), trace.sightings.end());
+      diagram_.doubts.insert(diagram_.doubts.end(), trace.doubts.begin(), trace.doubts.end());
+      if (trace.limit &&
+          (trace.limit->type == Limit::Type::equilibrium || trace.limit->type == Limit::Type::half_period)) {
+        loose_ends_.push_back({branch, end, *trace.limit, trace.last});
+      }
+    }
+    ++branches_;
+    if (options_.report) options_.report(branches_, 0);
+  }
+
+  void add_event(const Event& event, const Trace& trace, int branch, std::vector<double> cascade) {
+    if (Origin* known = known_branch_point(event); known != nullptr && &event == &trace.events.back()) {
+      known->arrivals.push_back(direction_between(event.sample, trace.samples[trace.samples.size() - 2]));
+      return;
+    }
+    if (is_listed(diagram_, setting_, event, branch)) return;
+    SpecialPoint& point = diagram_.points.emplace_back(special_point(event, branch));
+    if (event.kind == Kind::mark) return;
+    bifurcations_.push_back(event);
+    if (event.kind == Kind::period_doubling) {
+      cascade.push_back(event.sample.parameters[0]);
+      point.coefficients.emplace_back("doubling", static_cast<double>(cascade.size()));
+      if (const std::optional<Accumulation> limit = accumulation_of(cascade)) {
+        point.coefficients.insert(point.coefficients.end(), {{"feigenbaum_ratio", limit->ratio},
+                                                             {"accumulation", limit->value},
+                                                             {"accumulation_error", limit->error}});
+      }
+    }
+    if (event.kind == Kind::period_doubling || event.kind == Kind::branch_point)
+      origins_.push_back({event, cascade});
+  }
+
+  // A branch may end on an equilibrium that the diagram does not follow.
+  void find_hopf_point(const LooseEnd& end) {
+    const Axis& axis = setting_.axes[0];
+    const double value = end.limit.sample.parameters[0], reach = 10 * end.limit.reach * axis.width();
+    model::Model there = setting_.model;
+    there.set_parameter(axis.parameter, value);
+    const std::optional<Vector> state = equilibrium_near(there, end.limit.sample.state);
+    if (!state || value < axis.lower || value > axis.upper) return;
+    const Axis around{axis.parameter, std::max(axis.lower, value - reach),
+                      std::min(axis.upper, value + reach)};
+    const EquilibriumOptions options{.seeds = {{value, *state}},
+                                     .switch_branches = false,
+                                     .normalize = options_.normalize,
+                                     .largest_step = 0.2};
+    for (SpecialPoint& point : equilibrium_diagram(there, around, options).points) {
+      const Event event = as_event(point);
+      if (!leads_to(end.limit, event)) continue;
+      point.branch = end.branch;
+      point.note += point.note.empty() ? "" : " ";
+      point.note += "It lies on an equilibrium that this diagram does not follow.";
+      diagram_.points.push_back(std::move(point));
+      origins_.push_back({event});
+      return;
+    }
+  }
+
+  void tie(const LooseEnd& end) {
+    if (end.limit.type == Limit::Type::equilibrium && origin_at(end.limit) == nullptr) find_hopf_point(end);
+    const Origin* origin = origin_at(end.limit);
+    if (origin == nullptr) return;
+    Branch& branch = diagram_.branches[end.branch];
+    branch.ends[end.end] = "ended at " + name_in_words(origin->event);
+    branch.samples.insert(end.end == 0 ? branch.samples.begin() : branch.samples.end(),
+                          end_sample(origin->event));
+  }
+
+  Setting setting_;
+  const OrbitOptions& options_;
+  Diagram& diagram_;
+  std::deque<Origin> origins_;  // references to these two stay valid
+  std::deque<LooseEnd> loose_ends_;
+  std::size_t next_origin_ = 0, next_loose_end_ = 0;
+  int branches_ = 0;
+  std::vector<Line> watched_;
+  std::vector<Sample> sightings_;
+  std::vector<Event> bifurcations_;
+};
+
+}  // namespace
+
+std::vector<Event> add_orbit_branches(const model::Model& model, const OrbitOptions& options,
+                                      Diagram& diagram) {
+  return OrbitExplorer(model, options, diagram).run();
+}
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,251 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include <lagfold/continuation/orbits/mesh_design.hpp>
+#include <lagfold/continuation/orbits/orbit_problem.hpp>
+
+namespace lagfold::continuation::orbits {
+namespace {
+
+constexpr int least_intervals = 8, multipliers_kept = 8;
+
+}  // namespace
+
+OrbitProblem::OrbitProblem(const Setting& setting)
+    : setting_(&setting), collocation_(setting.model, setting.varied()) {}
+
+LoopOptions OrbitProblem::loop_options() const {
+  const Setting& setting = *setting_;
+  const std::vector<Axis>& axes = setting.axes;
+  LoopOptions options;
+  for (int k = 0; k < static_cast<int>(axes.size()); ++k) {
+    options.windows.push_back(
+        {k, axes[k].lower, axes[k].upper, setting.model.parameter_names()[axes[k].parameter]});
+  }
+  options.smallest_step = 1e-8;
+  options.largest_step = 0.04;
+  options.largest_turn = 0.25;
+  options.tolerance = std::clamp(0.01 * setting.accuracy.tolerance, 1e-11, 1e-9);
+  options.most_steps = 3000;
+  options.detect_closure = false;  // the mesh and the phase differ after a lap
+  options.cancelled = setting.cancelled;
+  return options;
+}
+
+std::unique_ptr<OrbitProblem> OrbitProblem::blank_copy(const Mesh& /*target*/) const {
+  return std::make_unique<OrbitProblem>(*setting_);
+}
+
+std::unique_ptr<OrbitProblem> OrbitProblem::on_split_mesh(CurvePoint& point) const {
+  const Mesh target = mesh_.split();
+  std::unique_ptr<OrbitProblem> finer = blank_copy(target);
+  point = {transfer(point.u, target), transfer(point.tangent, target)};
+  finer->start_at(target, point);
+  return finer;
+}
+
+Eigen::Map<const Matrix> OrbitProblem::profile(const Vector& u) const {
+  return {u.data() + head(), setting_->model.size(), mesh_.nodes()};
+}
+
+Vector OrbitProblem::transfer(const Vector& u, const Mesh& target, double stretch) const {
+  const Matrix moved = resample(mesh_, profile(u), target, stretch);
+  Vector result(head() + moved.size());
+  result.head(head()) = u.head(head());
+  std::copy_n(moved.data(), moved.size(), result.data() + head());
+  return result;
+}
+
+// The weights give the profile its mean-square norm. A state that keeps its sign is measured locally against
+// its own size, since a population may dip by many orders of magnitude and still decide the period.
+void OrbitProblem::set_units(const Vector& u) {
+  const auto x = profile(u);
+  const int n = setting_->model.size(), m = mesh_.degree, intervals = mesh_.intervals();
+  units_.head.setConstant(head(), 2);
+  for (int k = 0; k + 1 < head(); ++k) units_.head[k] = setting_->axes[k].width();
+  sizes_.resize(n);
+  units_.local.resize(n, intervals);
+  for (int state = 0; state < n; ++state) {
+    const double low = x.row(state).minCoeff(), high = x.row(state).maxCoeff(),
+                 largest = std::max(-low, high);
+    sizes_[state] = setting_->box.scale(state, largest);
+    for (int i = 0; i < intervals; ++i) {
+      const double part = low > 0 || high < 0 ? std::abs(x(state, i * (m + 1))) / largest : 1;
+      units_.local(state, i) = sizes_[state] * std::clamp(10 * part, 1e-100, 1.0);
+    }
+  }
+
+  AtNodes<double> node_weight{};
+  for (int l = 0; l <= m; ++l) node_weight[l] = std::sqrt((l == 0 ? 0.01 : mesh_.scheme().weight[l]) / n);
+  const Vector inverse_sizes = sizes_.cwiseInverse();
+  units_.weights.resize(u.size());
+  units_.weights.head(head()) = units_.head.cwiseInverse();
+  double* weight = units_.weights.data() + head();
+  for (int i = 0; i < intervals; ++i) {
+    const double root_width = std::sqrt(mesh_.width(i));
+    for (int l = 0; l <= m; ++l) {
+      for (int state = 0; state < n; ++state) *weight++ = root_width * node_weight[l] * inverse_sizes[state];
+    }
+  }
+}
+
+void OrbitProblem::set_phase_condition(const Vector& u) {
+  const Scheme& scheme = mesh_.scheme();
+  const int n = setting_->model.size(), m = mesh_.degree, stride = (m + 1) * n;
+  reference_ = u;
+  phase_row_.setZero(u.size());
+  for (int state = 0; state < n; ++state) {
+    const double unit = 1 / (sizes_[state] * sizes_[state]);
+    for (int first = head() + state; first < u.size(); first += stride) {
+      for (int j = 1; j <= m; ++j) {
+        double slope = 0;
+        for (int l = 0; l <= m; ++l) slope += scheme.slope[j][l] * u[first + l * n];
+        phase_row_[first + j * n] = scheme.weight[j] * slope * unit;
+      }
+    }
+  }
+}
+
+void OrbitProblem::start_at(const Mesh& mesh, CurvePoint& point) {
+  if (&mesh != &mesh_) {
+    mesh_ = mesh;
+    linearised_at_.resize(0);
+  }
+  set_units(point.u);
+  set_phase_condition(point.u);
+  if (point.tangent.size() != 0) point.tangent /= length(point.tangent);
+}
+
+bool OrbitProblem::linearise_with(const Vector& u, std::vector<const Vector*> borders, Vector& residual) {
+  linearised_at_.resize(0);
+  if (!collocation_.linearise(mesh_, u, residual.data())) return false;
+  linearised_at_ = u;
+  residual[u.size() - head()] = phase_row_.dot(u - reference_);
+  borders.insert(borders.begin(), &phase_row_);
+  return solver_.prepare(collocation_, units_, borders);
+}
+
+bool OrbitProblem::linearise(const Vector& u, const Vector& border, Vector& residual) {
+  return linearise_with(u, {&border}, residual);
+}
+
+bool OrbitProblem::residual_only(const Vector& u, Vector& residual) {
+  residual[u.size() - head()] = phase_row_.dot(u - reference_);
+  return collocation_.residual(mesh_, u, residual.data());
+}
+
+// Errors are measured against each state's swing, so that a small orbit is as good as a large one.
+std::vector<double> OrbitProblem::demand(const Vector& u) const {
+  const auto x = profile(u);
+  Vector tolerances(x.rows());
+  for (int state = 0; state < x.rows(); ++state) {
+    tolerances[state] = (x.row(state).maxCoeff() - x.row(state).minCoeff()) / sizes_[state];
+  }
+  const double least_swing = 1e-3 * tolerances.maxCoeff(),
+               tolerance = strictness_ * setting_->accuracy.tolerance;
+  for (int state = 0; state < x.rows(); ++state) {
+    tolerances[state] = sizes_[state] * std::max(tolerance * std::max(tolerances[state], least_swing), 1e-14);
+  }
+  return profile_demand(mesh_, x, tolerances);
+}
+
+double OrbitProblem::excess(const Vector& u) const {
+  if (setting_->accuracy.intervals != 0) return 0;
+  const std::vector<double> pieces = demand(u);
+  return strictness_ * std::pow(*std::max_element(pieces.begin(), pieces.end()), mesh_.degree + 1);
+}
+
+// The count is even, so that an orbit with a half-period symmetry gets a mesh with the same.
+std::optional<Mesh> OrbitProblem::better_mesh(const Vector& u) {
+  const double tolerance = std::max(setting_->accuracy.tolerance, 1e-9);
+  if (last_check_ > 30 * tolerance) strictness_ = std::max(0.3 * strictness_, 0.01);
+  if (last_check_ < 3 * tolerance) strictness_ = std::min(1.5 * strictness_, 1.0);
+
+  std::vector<double> pieces = demand(u);
+  const bool fixed = setting_->accuracy.intervals != 0;
+  if (linearised_at_.size() != 0 && !fixed) {
+    std::vector<double> rates = collocation_.rates(sizes_);
+    for (double& rate : rates) rate *= std::exp(u[head() - 1]);
+    add_rate_demand(mesh_, rates, pieces);
+  }
+  const double total = std::accumulate(pieces.begin(), pieces.end(), 0.0);
+  const double worst = *std::max_element(pieces.begin(), pieces.end());
+  if (!std::isfinite(total)) return std::nullopt;
+
+  const int now = mesh_.intervals();
+  const double wanted = std::min({1.3 * total, 4.0 * now, static_cast<double>(setting_->most_intervals)});
+  const int intervals = fixed ? now : std::max(least_intervals, 2 * static_cast<int>(std::ceil(wanted / 2)));
+  const bool uneven = worst * now > 1.3 * total,
+             is_bound = fixed || (now >= setting_->most_intervals && intervals >= now);
+  if (is_bound ? !uneven : worst <= 1 && now < 1.4 * intervals) return std::nullopt;
+  return equidistribute(mesh_, pieces, intervals);
+}
+
+bool OrbitProblem::rebase(CurvePoint& point) {
+  const std::optional<Mesh> better = better_mesh(point.u);
+  if (better) {
+    before_remeshing(*better);
+    point = {transfer(point.u, *better), transfer(point.tangent, *better)};
+  }
+  start_at(better ? *better : mesh_, point);
+  return better.has_value();
+}
+
+std::optional<CurvePoint> OrbitProblem::settle(Corrector& corrector, const CurvePoint& guess,
+                                               std::optional<int> held) {
+  std::optional<CurvePoint> point = guess;
+  for (int round = 0;; ++round) {
+    point = held ? corrector.holding(*point, *held) : corrector.across(*point);
+    if (!point || round == 6 || !rebase(*point)) return point;
+  }
+}
+
+Multipliers OrbitProblem::multipliers(const Vector& u) {
+  if (linearised_at_.size() == 0 || (u - linearised_at_).cwiseProduct(units_.weights).norm() > 1e-8) {
+    Vector residual(u.size());
+    linearised_at_.resize(0);
+    if (!collocation_.linearise(mesh_, u, residual.data())) return {};
+    linearised_at_ = u;
+  }
+  Multipliers found = floquet_.multipliers(collocation_, mesh_, linearised_at_, units_);
+  last_check_ = found.error;
+  return found;
+}
+
+Sample OrbitProblem::sample(const Vector& u, const Multipliers& multipliers, int defining) const {
+  Sample sample;
+  for (int k = 0; k + 1 < head(); ++k) sample.parameters[k] = u[k];
+  sample.state = mean_of(mesh_, profile(u));
+
+  Multipliers counted = multipliers;
+  const auto nearer = [](Complex a, Complex b) {
+    return std::abs(std::abs(a) - 1) < std::abs(std::abs(b) - 1);
+  };
+  for (int k = 0; k < defining && !counted.values.empty(); ++k) {
+    counted.values.erase(std::min_element(counted.values.begin(), counted.values.end(), nearer));
+  }
+  sample.complete = multipliers.trusted();
+  if (!sample.complete) counted.error = 0;  // the plain count is still the best guess
+  sample.unstable = counted.unstable();
+  sample.marginal = counted.marginal();
+
+  OrbitSummary& orbit = sample.orbit.emplace();
+  orbit.period = std::exp(u[head() - 1]);
+  std::tie(orbit.min, orbit.max) = extremes_of(mesh_, profile(u));
+  orbit.multipliers = multipliers.values;
+  std::size_t kept = std::max(multipliers_kept, sample.unstable + sample.marginal + defining + 1);
+  if (kept < orbit.multipliers.size() && orbit.multipliers[kept].imag() < 0) ++kept;
+  orbit.multipliers.resize(std::min(kept, orbit.multipliers.size()));
+  orbit.trivial_error = multipliers.trivial_error;
+  return sample;
+}
+
+Sample OrbitProblem::sample_with_profile(const Vector& u, const Multipliers& multipliers,
+                                         int defining) const {
+  Sample result = sample(u, multipliers, defining);
+  result.orbit->profile = std::make_shared<const Orbit>(Orbit{mesh_, profile(u), result.orbit->period});
+  return result;
+}
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,97 @@
+// Periodic orbits as a curve: the collocation equations, and the phase condition ∫ ⟨x − x̄, x̄′⟩ ds = 0
+// against the last orbit x̄. The unknowns are u = [ varied parameters | log T | profile ].
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <lagfold/continuation/loop.hpp>
+#include <lagfold/continuation/orbits/floquet.hpp>
+#include <lagfold/continuation/orbits/setting.hpp>
+
+namespace lagfold::continuation::orbits {
+
+// A point that can be understood without the problem that it came from.
+struct MeshedPoint {
+  Mesh mesh;
+  CurvePoint point;
+};
+
+struct Stop {
+  Located at;
+  std::string reason;
+};
+
+class OrbitProblem : public Problem {
+ public:
+  explicit OrbitProblem(const Setting& setting);
+
+  // Takes the mesh, and makes the point the reference for the phase and the weights.
+  void start_at(const Mesh& mesh, CurvePoint& point);
+
+  bool linearise(const Vector& u, const Vector& border, Vector& residual) override;
+  bool residual_only(const Vector& u, Vector& residual) override;
+  void solve(Vector& right_side) override { solver_.solve(right_side); }
+  void weigh(const Vector& /*u*/, Vector& weights) const override { weights = units_.weights; }
+  bool rebase(CurvePoint& point) override;
+
+  // Adapts the mesh and corrects, until the mesh stays. `held` is a component that keeps its value.
+  std::optional<CurvePoint> settle(Corrector& corrector, const CurvePoint& guess,
+                                   std::optional<int> held = {});
+
+  // The same problem with every interval halved, starting at the point, which is moved onto that mesh.
+  [[nodiscard]] std::unique_ptr<OrbitProblem> on_split_mesh(CurvePoint& point) const;
+
+  [[nodiscard]] virtual LoopOptions loop_options() const;
+  [[nodiscard]] virtual int defining() const { return 0; }  // multipliers that stay on the unit circle
+  virtual std::optional<Stop> stop_within(const Step& /*step*/) { return std::nullopt; }
+
+  Multipliers multipliers(const Vector& u);
+
+  // `defining` multipliers, those nearest to the unit circle, are left out of the counts.
+  [[nodiscard]] Sample sample(const Vector& u, const Multipliers& multipliers, int defining = 0) const;
+  [[nodiscard]] Sample sample_with_profile(const Vector& u, const Multipliers& multipliers,
+                                           int defining = 0) const;
+
+  // The estimated error of the profile, over what the tolerance allows; and a small number on a fixed mesh.
+  [[nodiscard]] double excess(const Vector& u) const;
+
+  [[nodiscard]] const Setting& setting() const { return *setting_; }
+  [[nodiscard]] const Mesh& mesh() const { return mesh_; }
+  [[nodiscard]] const Units& units() const { return units_; }
+  [[nodiscard]] const Vector& sizes() const { return sizes_; }  // of the states
+  [[nodiscard]] int head() const { return static_cast<int>(setting_->axes.size()) + 1; }
+  [[nodiscard]] Eigen::Map<const Matrix> profile(const Vector& u) const;
+  // Unknowns on another mesh; see resample.
+  [[nodiscard]] Vector transfer(const Vector& u, const Mesh& target, double stretch = 1) const;
+
+ protected:
+  // The residual's last rows are left to the caller, one for each of `borders`.
+  bool linearise_with(const Vector& u, std::vector<const Vector*> borders, Vector& residual);
+  [[nodiscard]] double length(const Vector& change) const {
+    return change.cwiseProduct(units_.weights).norm();
+  }
+  [[nodiscard]] virtual std::unique_ptr<OrbitProblem> blank_copy(const Mesh& target) const;
+  virtual void before_remeshing(const Mesh& /*target*/) {}
+
+ private:
+  void set_units(const Vector& u);
+  void set_phase_condition(const Vector& u);
+  [[nodiscard]] std::vector<double> demand(const Vector& u) const;
+  [[nodiscard]] std::optional<Mesh> better_mesh(const Vector& u);
+
+  const Setting* setting_;
+  Mesh mesh_;
+  Units units_;
+  Vector sizes_, phase_row_, reference_;
+  Vector linearised_at_;  // empty if the collocation belongs to another mesh
+  // The mesh's tolerance is tightened while the check on the trivial multiplier shows that errors grow.
+  double strictness_ = 1, last_check_ = 0;
+  Collocation collocation_;
+  PeriodicSolver solver_;
+  Floquet floquet_;
+};
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,54 @@
+// Solves the linearised collocation equations, bordered by dense rows.
+//
+// The matrix is block lower triangular but for the history that wraps round. Those values are made
+// unknowns of their own, the shared ones; a sweep gives all others from them and from the head (the
+// parameters and log T). What remains is that each shared value equals its swept value, and the borders.
+//
+// On a strongly unstable orbit a sweep would amplify rounding errors beyond use. So it is cut wherever a
+// trial perturbation has grown by a set factor, and starts again from shared values: multiple shooting.
+#pragma once
+
+#include <vector>
+
+#include <lagfold/continuation/orbits/collocation.hpp>
+#include <lagfold/continuation/orbits/krylov.hpp>
+
+namespace lagfold::continuation::orbits {
+
+// What changes of the unknowns are measured against.
+struct Units {
+  Vector head;
+  Matrix local;    // of each state in each interval
+  Vector weights;  // of all unknowns; see Problem::weigh
+};
+
+class PeriodicSolver {
+ public:
+  // For the collocation's last linearisation, with as many borders as the head has unknowns.
+  bool prepare(Collocation& collocation, const Units& units, const std::vector<const Vector*>& borders);
+
+  // From the right sides of the collocation equations and then of the borders, to the head and the profile.
+  // The result is NaN if the matrix is singular.
+  void solve(Vector& right_side);
+
+  [[nodiscard]] int segments() const { return static_cast<int>(cuts_.size()) - 1; }
+
+ private:
+  bool cut_and_route(const Units& units);
+  void choose_shared(const Units& units);
+  void apply(const double* reduced, double* image, bool forced);
+  // The shared values stand one period before the swept ones.
+  double* swept() { return work_.data() + size_; }
+
+  Collocation* collocation_ = nullptr;
+  int size_ = 0;                     // of a profile
+  std::vector<int> cuts_, offsets_;  // cuts are intervals, from 0 to their number
+  std::vector<char> is_read_late_;   // by interval: whether it is read from the shared values
+  std::vector<int> shared_;          // places in the profile: the segments' starts, then the history
+  std::vector<double> shared_units_;
+  Matrix borders_;  // as columns of unit length
+  Vector border_lengths_, head_units_, head_, work_, reduced_, zero_;
+  KrylovSolver krylov_;
+};
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,49 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <lagfold/continuation/orbits/setting.hpp>
+
+namespace lagfold::continuation::orbits {
+
+Setting::Setting(const model::Model& equations, std::vector<Axis> varied_axes, const Accuracy& wanted,
+                 Cancelled stop)
+    : model(equations),
+      axes(std::move(varied_axes)),
+      accuracy(wanted),
+      cancelled(std::move(stop)),
+      box(model) {
+  if (accuracy.degree == 0) accuracy.degree = model.size() <= 12 ? 6 : 4;
+  const double values = (accuracy.degree + 1.0) * model.size();
+  const double bytes_an_interval = 2 * sizeof(double) * values * values;
+  most_intervals =
+      std::max(accuracy.intervals, static_cast<int>(std::min(4000.0, 1e9 / bytes_an_interval)) / 2 * 2);
+}
+
+std::vector<int> Setting::varied() const {
+  std::vector<int> parameters;
+  parameters.reserve(axes.size());
+  for (const Axis& axis : axes) parameters.push_back(axis.parameter);
+  return parameters;
+}
+
+double Setting::separation(const Sample& a, const Sample& b) const {
+  double largest =
+      std::max(std::abs(std::log(a.orbit->period / b.orbit->period)), box.distance(a.state, b.state));
+  for (std::size_t k = 0; k < axes.size(); ++k) {
+    largest = std::max(largest, std::abs(a.parameters[k] - b.parameters[k]) / axes[k].width());
+  }
+  return largest;
+}
+
+std::string Setting::place(const Sample& sample) const {
+  std::string text;
+  for (std::size_t k = 0; k < axes.size(); ++k) {
+    text += fmt::format("{}{} = {:.7g}", k > 0 ? ", " : "", model.parameter_names()[axes[k].parameter],
+                        sample.parameters[k]);
+  }
+  return text;
+}
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,39 @@
+// What all the work on the orbits of one diagram shares, and how its samples are compared and named.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <lagfold/continuation/box.hpp>
+#include <lagfold/continuation/diagram.hpp>
+#include <lagfold/model/model.hpp>
+
+namespace lagfold::continuation::orbits {
+
+struct Accuracy {
+  double tolerance = 1e-7;  // relative, of profiles, periods and special points
+  int degree = 0;           // of the polynomials; chosen by the model's size if zero
+  int intervals = 0;        // if not zero, the mesh keeps this many, and twice as many after a doubling
+  bool refine = true;       // find special and marked orbits again on finer meshes
+};
+
+struct Setting {
+  Setting(const model::Model& equations, std::vector<Axis> varied_axes, const Accuracy& wanted = {},
+          Cancelled stop = {});
+
+  model::Model model;
+  std::vector<Axis> axes;
+  Accuracy accuracy;
+  Cancelled cancelled;
+  Box box;
+  int most_intervals = 0;  // that memory allows
+
+  [[nodiscard]] std::vector<int> varied() const;
+  [[nodiscard]] bool is_cancelled() const { return cancelled && cancelled(); }
+
+  // The largest relative difference of two orbits' parameters, periods and means.
+  [[nodiscard]] double separation(const Sample& a, const Sample& b) const;
+  [[nodiscard]] std::string place(const Sample& sample) const;  // "tau = 1.5, rho = 3"
+};
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,211 @@
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <lagfold/continuation/orbits/crossings.hpp>
+#include <lagfold/continuation/orbits/refinement.hpp>
+#include <lagfold/continuation/orbits/tracer.hpp>
+
+namespace lagfold::continuation::orbits {
+namespace {
+
+constexpr double shortest_step_for_multipliers = 1e-6, largest_motion = 0.5;
+
+class Tracer {
+ public:
+  Tracer(OrbitProblem& problem, const CurvePoint& start, const Course& course)
+      : problem_(problem),
+        setting_(problem.setting()),
+        course_(course),
+        watch_(problem, is_branch() ? 2e-3 : 8e-3),
+        from_(problem.multipliers(start.u)) {
+    trace_.samples.push_back(problem.sample(start.u, from_, problem.defining()));
+    trace_.last = {problem.mesh(), start};
+  }
+
+  Trace run() {
+    LoopOptions options = problem_.loop_options();
+    options.first_step = course_.first_step;
+    trace_.ending =
+        follow_curve(problem_, trace_.last.point, options, [this](const Step& step) { return review(step); });
+    if (trace_.ending.cause == Ending::Cause::failure) explain_failure();
+    if (closed_) trace_.ending.cause = Ending::Cause::closed;
+    report_doubts();
+    return std::move(trace_);
+  }
+
+ private:
+  [[nodiscard]] bool is_branch() const { return problem_.defining() == 0; }
+
+  Review review(const Step& step) {
+    if (!watch_.measure(step)) return {Review::Action::shorten, "the orbit changes too abruptly"};
+    const double excess = problem_.excess(step.to().u);
+    if (excess > 30 && excess > 30 * problem_.excess(step.from().u)) {
+      return {Review::Action::shorten, "the mesh cannot keep up with the orbit"};
+    }
+    const Multipliers to = problem_.multipliers(step.to().u);
+    if (is_branch() && hides_crossings(step, to))
+      return {Review::Action::shorten, "the multipliers move too fast"};
+    if (!is_branch() && !to.trusted()) return {Review::Action::stop, "the multipliers fail their check"};
+    if (excess > 100) coarse_.push_back(trace_.samples.back());
+
+    const Sample first = trace_.samples.back();
+    Sample last = problem_.sample(step.to().u, to, problem_.defining());
+    if (std::optional<std::string> reason = record_events(step, to)) return {Review::Action::stop, *reason};
+    if (setting_.separation(last, trace_.samples.back()) > 1e-12 || !last_was_event_)
+      trace_.samples.push_back(std::move(last));
+    trace_.last = {problem_.mesh(), step.to()};
+
+    trace_.limit = watch_.accept(first, trace_.samples.back());
+    if (trace_.limit) return {Review::Action::stop, trace_.limit->reason};
+    double longest = watch_.longest_next_step();
+    if (from_.trusted() && to.trusted()) {
+      longest =
+          std::min(longest, std::max(0.6 * largest_motion * step.length() / motion_between(from_, to), 1e-5));
+    }
+    before_ = std::exchange(from_, to);
+    earlier_length_ = step.length();
+    avoided_circle_ = false;
+    return {.longest_next_step = longest};
+  }
+
+  bool hides_crossings(const Step& step, const Multipliers& to) {
+    if (step.length() < shortest_step_for_multipliers || !from_.trusted()) return false;
+    // A step that ends on the circle or fails the check by chance leaves a crossing undecided.
+    if (!to.trusted() || to.marginal() > from_.marginal()) return !std::exchange(avoided_circle_, true);
+    return motion_between(from_, to) > largest_motion || may_cancel(from_, to) ||
+           (before_.trusted() && may_graze(before_, from_, to, earlier_length_, step.length()));
+  }
+
+  // Answers with a reason if the family ends within the step.
+  std::optional<std::string> record_events(const Step& step, const Multipliers& to) {
+    std::optional<Stop> stop = problem_.stop_within(step);
+    for (const Line& line : course_.watched) {
+      for (const Located& found : step.where(line.axis, line.value)) {
+        trace_.sightings.push_back(problem_.sample(found.point.u, {}));
+        if (!course_.may_close || trace_.samples.size() < 4) continue;
+        if (is_among(setting_, {trace_.samples.front()}, trace_.sightings.back())) {
+          stop = Stop{found, "closed into a loop"};
+          closed_ = true;
+        }
+      }
+    }
+
+    std::vector<Event> events;
+    if (is_branch()) events = find_crossings(problem_, step, from_, to);
+    for (int axis = 0; axis < static_cast<int>(setting_.axes.size()); ++axis) {
+      for (const double mark : setting_.axes[axis].marks) {
+        for (const Located& found : step.where(axis, mark)) {
+          events.push_back(refine_mark(problem_, found, axis, problem_.defining()));
+        }
+      }
+    }
+    std::sort(events.begin(), events.end(),
+              [](const Event& a, const Event& b) { return a.fraction < b.fraction; });
+
+    last_was_event_ = !events.empty();
+    for (Event& event : events) {
+      if (stop && event.fraction > stop->at.fraction) break;
+      if (event.kind != Kind::mark) explained_.push_back(trace_.samples.size());
+      trace_.samples.push_back(event.sample);
+      trace_.events.push_back(std::move(event));
+      if (course_.stops_at && course_.stops_at(trace_.events.back())) {
+        return "met the branch point at " + setting_.place(trace_.samples.back());
+      }
+    }
+    if (!stop) return std::nullopt;
+    const Vector& u = stop->at.point.u;
+    trace_.samples.push_back(problem_.sample(u, problem_.multipliers(u), problem_.defining()));
+    return stop->reason;
+  }
+
+  void explain_failure() {
+    const Sample& last = trace_.samples.back();
+    trace_.limit = watch_.explain_failure(last);
+    if (trace_.limit) {
+      trace_.ending = {Ending::Cause::observer, trace_.limit->reason};
+    } else {
+      trace_.ending.reason += fmt::format(" ({}, period {:.6g})", setting_.place(last), last.orbit->period);
+    }
+  }
+
+  [[nodiscard]] std::string stretch(const Sample& a, const Sample& b) const {
+    return fmt::format("from {} (period {:.5g}) to {} (period {:.5g})", setting_.place(a), a.orbit->period,
+                       setting_.place(b), b.orbit->period);
+  }
+
+  // Every change of the unstable count must have a located point to explain it.
+  void report_unexplained_changes() {
+    const std::vector<Sample>& samples = trace_.samples;
+    const Sample* clear = nullptr;
+    for (std::size_t k = 0; k < samples.size(); ++k) {
+      if (std::binary_search(explained_.begin(), explained_.end(), k)) {
+        clear = nullptr;
+      } else if (samples[k].complete && (clear == nullptr || samples[k].marginal <= clear->marginal)) {
+        if (clear != nullptr && samples[k].marginal == clear->marginal &&
+            samples[k].unstable != clear->unstable) {
+          trace_.doubts.push_back(
+              fmt::format("The number of unstable multipliers changes {}, but no crossing could be located.",
+                          stretch(*clear, samples[k])));
+          return;
+        }
+        clear = &samples[k];
+      }
+    }
+  }
+
+  void report_doubts() {
+    const std::vector<Sample>& samples = trace_.samples;
+    const auto flagged = [](const Sample& sample) { return !sample.complete; };
+    if (const auto count = std::count_if(samples.begin(), samples.end(), flagged); count > 0) {
+      trace_.doubts.push_back(
+          fmt::format("The multipliers of {} orbits fail their check, {}. Their stability is in doubt, and "
+                      "no bifurcation is reported there.",
+                      count,
+                      stretch(*std::find_if(samples.begin(), samples.end(), flagged),
+                              *std::find_if(samples.rbegin(), samples.rend(), flagged))));
+    }
+    if (!coarse_.empty()) {
+      trace_.doubts.push_back(fmt::format("The mesh does not meet the tolerance for {} orbits, {}.",
+                                          coarse_.size(), stretch(coarse_.front(), coarse_.back())));
+    }
+    if (is_branch()) report_unexplained_changes();
+  }
+
+  OrbitProblem& problem_;
+  const Setting& setting_;
+  const Course& course_;
+  LimitWatch watch_;
+  Multipliers before_, from_;
+  double earlier_length_ = 0;
+  bool avoided_circle_ = false, closed_ = false, last_was_event_ = false;
+  std::vector<std::size_t> explained_;  // the samples that are crossings
+  std::vector<Sample> coarse_;
+  Trace trace_;
+};
+
+}  // namespace
+
+Trace trace_family(OrbitProblem& problem, const CurvePoint& start, const Course& course) {
+  return Tracer(problem, start, course).run();
+}
+
+bool is_among(const Setting& setting, const std::vector<Sample>& sightings, const Sample& sample) {
+  const double same = std::max(2e-5, 20 * setting.accuracy.tolerance);
+  return std::any_of(sightings.begin(), sightings.end(), [&](const Sample& other) {
+    return setting.separation(other, sample) < same &&
+           setting.box.distance(other.orbit->max, sample.orbit->max) < same;
+  });
+}
+
+Branch join(Kind kind, const Trace& backward, const Trace& forward) {
+  Branch branch{.kind = kind,
+                .samples = {backward.samples.rbegin(), backward.samples.rend()},
+                .ends = {backward.ending.reason, forward.ending.reason},
+                .unfinished = backward.ending.unfinished() || forward.ending.unfinished()};
+  branch.samples.insert(branch.samples.end(), forward.samples.begin(), forward.samples.end());
+  return branch;
+}
+
+}  // namespace lagfold::continuation::orbits

@@ -1,0 +1,88 @@
+#include <algorithm>
+#include <charconv>
+
+#include <fmt/core.h>
+
+#include <lagfold/continuation/orbits/orbit_curves.hpp>
+#include <lagfold/engine/diagram/orbits.hpp>
+
+namespace lagfold::engine {
+namespace {
+
+namespace orbits = continuation::orbits;
+
+// "40x4"
+void read_mesh(const Snippet& text, orbits::Accuracy& accuracy) {
+  const std::vector<Snippet> parts = split(text, 'x');
+  const auto read = [&](int part, int& value, int least, int most) {
+    const std::string& digits = parts[part].text;
+    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
+    return error == std::errc() && end == digits.data() + digits.size() && value >= least && value <= most;
+  };
+  if (parts.size() == 2 && read(0, accuracy.intervals, 4, 10000) &&
+      read(1, accuracy.degree, orbits::least_degree, orbits::most_degree)) {
+    return;
+  }
+  throw InputError(
+      text.start,
+      fmt::format("--mesh takes 4 to 10000 intervals and a degree from {} to {}, as in 40x4, but got '{}'.",
+                  orbits::least_degree, orbits::most_degree, text.text));
+}
+
+orbits::OrbitOptions read_orbit_options(const Options& options) {
+  orbits::OrbitOptions read;
+  read.doublings = options.integer("doublings", 0, 10).value_or(read.doublings);
+  if (const std::optional<Snippet> mesh = options.text("mesh")) read_mesh(*mesh, read.accuracy);
+  if (const std::optional<double> tolerance = options.number("orbit-tolerance")) {
+    if (!(*tolerance >= 1e-11 && *tolerance <= 1e-3)) {
+      throw InputError(
+          options.text("orbit-tolerance")->start,
+          fmt::format("--orbit-tolerance must lie between 1e-11 and 1e-3, but got {}.", *tolerance));
+    }
+    read.accuracy.tolerance = *tolerance;
+  }
+  return read;
+}
+
+bool asks_for_orbits(const Options& options) {
+  return options.flag("orbits") || options.flag("from-simulation") || options.has("doublings") ||
+         options.has("orbit-tolerance") || options.has("mesh");
+}
+
+}  // namespace
+
+std::vector<OptionSpec> orbit_options() {
+  using Arity = OptionSpec::Arity;
+  return {
+      {"orbits", Arity::flag, "", "Also follow the periodic orbits that are born at each Hopf point"},
+      {"doublings", Arity::once, "K", "Follow this many period-doubled branches in a row (3)"},
+      {"from-simulation", Arity::flag, "",
+       "Also follow the orbit that a simulation from the start settles on"},
+      {"orbit-tolerance", Arity::once, "E",
+       "The relative error of orbits, their periods and their special points (1e-7)"},
+      {"mesh", Arity::once, "NxM",
+       "Keep N intervals of degree M on each orbit, in place of a mesh that meets the tolerance"},
+  };
+}
+
+void check_orbit_options(const Options& options) { read_orbit_options(options); }
+
+void add_orbits(const model::Model& model, const Options& options, const Context& context,
+                const std::optional<continuation::Vector>& /*seeds*/, continuation::Diagram& diagram) {
+  if (!asks_for_orbits(options)) return;
+  const bool is_plane = diagram.axes.size() == 2;
+  orbits::OrbitOptions wanted = read_orbit_options(options);
+  if (const std::optional<Snippet> name = options.text("normalize"))
+    wanted.normalize = model.state_index(*name);
+  wanted.cancelled = [&] { return context.cancelled(); };
+  wanted.report = [&](double done, double total) {
+    context.report("orbits", done, total, is_plane ? "searches" : "branches");
+  };
+  if (is_plane) {
+    orbits::add_orbit_curves(model, wanted, diagram);
+  } else {
+    orbits::add_orbit_branches(model, wanted, diagram);
+  }
+}
+
+}  // namespace lagfold::engine
