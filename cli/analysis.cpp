@@ -1,25 +1,116 @@
+#include <chrono>
+
+#include <fmt/core.h>
+
 #include <lagfold/cli/analysis.hpp>
 #include <lagfold/cli/answer.hpp>
+#include <lagfold/cli/outputs.hpp>
 #include <lagfold/cli/program.hpp>
 #include <lagfold/cli/progress.hpp>
 #include <lagfold/engine/command.hpp>
+#include <lagfold/io/figure_file.hpp>
 #include <lagfold/io/model_file.hpp>
+#include <lagfold/io/result_file.hpp>
+#include <lagfold/io/result_writer.hpp>
+#include <lagfold/io/text.hpp>
 
 namespace lagfold::cli {
+namespace {
+
+class Stopwatch {
+ public:
+  void lap(std::string_view stage) {
+    const auto now = std::chrono::steady_clock::now();
+    log_detail(fmt::format("{} took {:.3f} s", stage,
+                           std::chrono::duration<double>(now - std::exchange(last_, now)).count()));
+  }
+
+ private:
+  std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
+};
+
+std::filesystem::path result_path(const Request& request) {
+  if (request.output.empty()) return request.input.stem().string() + "-" + request.command + ".h5";
+  for (const char* ending : {"svg", "png", "pdf", "html", "csv", "json", "toml", "ode"}) {
+    if (lower_ending(request.output) != ending) continue;
+    throw InputError(
+        fmt::format("-o names the HDF5 result, such as {}.h5. For a figure add --format png or pdf; for "
+                    "JSON, --json; for CSV, use 'lagfold export' on the result.",
+                    without_ending(request.output)));
+  }
+  return request.output;
+}
+
+// The numbers are safe by now, so a figure that cannot be drawn is only a warning.
+void draw_beside(const io::ResultView& result, const std::filesystem::path& stored, const std::string& format,
+                 const Request& request) {
+  try {
+    if (!result->parts.empty()) return write_report(result, without_ending(stored) + ".html", request);
+    if (result->figures.empty()) {
+      if (!request.format.empty()) log_warning("this result has no figure.");
+      return;
+    }
+    const std::string path = without_ending(stored) + "." + format;
+    io::write_file(path, io::draw_figure(result, result->figures.front(), {*io::figure_format(format)}),
+                   unless_forced(request, io::unsigned_file));
+    const bool more = result->figures.size() > 1 && std::filesystem::exists(stored);
+    log_note("Drew " + path +
+             (more ? fmt::format(" ('lagfold plot {}' draws all {} figures)", io::shell_word(stored.string()),
+                                 result->figures.size())
+                   : ""));
+  } catch (const std::runtime_error& error) {
+    log_warning(std::string("nothing was drawn: ") + error.what());
+  }
+}
+
+}  // namespace
 
 int run_analysis(const Request& request, engine::Workers* workers) {
+  Stopwatch watch;
   const engine::Command& command = engine::find_command({request.command});
+  const std::filesystem::path path = result_path(request);
+  const std::string format = choose_format(request, {"svg", "png", "pdf", "none"});
   const io::ModelFile file = io::read_model_file(request.input);
   engine::Options options = request.options;
   options.runs = file.runs;
   options.claims = file.claims;
+  watch.lap("Reading the model");
 
   ConsoleProgress progress;
-  const engine::Result result =
-      engine::run_command(command, file.model, options, {.progress = &progress, .workers = workers});
+  std::optional<io::ResultWriter> writer;
+  if (command.always_stores || !request.output.empty()) {
+    progress.remove_if_forced_to_quit(writer.emplace(path, request.force).staging_path());
+  }
+  const engine::Context context{
+      .sink = writer ? &*writer : nullptr, .progress = &progress, .workers = workers};
+  const engine::Result result = engine::run_command(command, file.model, options, context);
   show_status("");
-  print(answer_text(result, request));
+  watch.lap("Computing");
+
+  // The answer is shown even if it cannot be stored.
+  std::string storing_failure;
+  std::optional<io::ResultFile> stored;
+  try {
+    if (writer) writer->finish(result);
+    if (writer && writer->has_streamed()) stored.emplace(path);
+  } catch (const ComputationError& error) {
+    storing_failure = error.what();
+  }
+  progress.remove_if_forced_to_quit({});
+  watch.lap("Storing");
+  const io::ResultView view(result, stored ? &*stored : nullptr);
+  print(answer_text(view, request));
   log_warnings(result);
+  if (!storing_failure.empty()) {
+    if (!result.failure.empty() && result.failure.find(storing_failure) == std::string::npos)
+      log_error(result.failure);
+    throw ComputationError(storing_failure);
+  }
+  if (writer) log_note("Stored " + path.string());
+  if (!request.json && format != "none" && (command.always_stores || !request.format.empty())) {
+    draw_beside(view, path, format, request);
+    watch.lap("Drawing");
+  }
   if (result.failure.empty()) return exit_done;
   log_error(result.failure);
   return exit_unfinished;

@@ -11,4 +11,7 @@ std::string answer_text(const io::ResultView& result, const Request& request);
 
 void log_warnings(const engine::Result& result);
 
+// The warnings of a stored result, and its failure as one more.
+void log_stored_doubts(const engine::Result& result);
+
 }  // namespace lagfold::cli

@@ -1,4 +1,4 @@
-// The commands that compute nothing: show, plot, export and import.
+// The commands that compute nothing.
 #pragma once
 
 #include <vector>
@@ -10,9 +10,16 @@ namespace lagfold::cli {
 
 struct FileCommand {
   Usage usage;
-  int (*run)(const Request&);  // gives the exit status
+  void (*run)(const Request&);
 };
 
-std::vector<FileCommand> file_commands();
+FileCommand show_command();
+FileCommand plot_command();
+FileCommand export_command();
+FileCommand import_command();
+
+inline std::vector<FileCommand> file_commands() {
+  return {show_command(), plot_command(), export_command(), import_command()};
+}
 
 }  // namespace lagfold::cli

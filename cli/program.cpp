@@ -13,8 +13,13 @@ namespace lagfold::cli {
 namespace {
 
 int dispatch(const Request& request, engine::Workers* workers) {
+  if (std::error_code ignored; std::filesystem::equivalent(request.input, request.output, ignored)) {
+    throw InputError("-o names the input file itself. Choose another.");
+  }
   for (const FileCommand& command : file_commands()) {
-    if (command.usage.name == request.command) return command.run(request);
+    if (command.usage.name != request.command) continue;
+    command.run(request);
+    return exit_done;
   }
   if (request.threads == 0) return run_analysis(request, workers);
   // The limit alone cannot exceed the number of cores, and the arena alone does not bind other arenas.

@@ -18,6 +18,8 @@ using namespace std::chrono_literals;
 
 std::atomic<long> interrupted_at = 0;  // in milliseconds of the monotonic clock
 
+std::atomic<const char*> file_to_remove = nullptr;
+
 void on_interrupt(int signal) {
   timespec clock{};
   clock_gettime(CLOCK_MONOTONIC, &clock);
@@ -29,6 +31,7 @@ void on_interrupt(int signal) {
     [[maybe_unused]] const auto written = write(STDERR_FILENO, note.data(), note.size());
   } else if (now - first >
              200) {  // `timeout` and launchers send one signal both to a process and to its group
+    if (const char* file = file_to_remove) unlink(file);
     std::signal(signal, SIG_DFL);
     std::raise(signal);
   }
@@ -78,6 +81,7 @@ ConsoleProgress::ConsoleProgress()
 
 ConsoleProgress::~ConsoleProgress() {
   show_status("");
+  file_to_remove = nullptr;
   std::signal(SIGINT, SIG_DFL);
   std::signal(SIGTERM, SIG_DFL);
 }
@@ -103,6 +107,12 @@ void ConsoleProgress::report(std::string_view task, double done, double total, s
     next_shown_ = now + 30s;
     log_note(progress_line(state_, 0));
   }
+}
+
+void ConsoleProgress::remove_if_forced_to_quit(const std::string& half_written_file) {
+  file_to_remove = nullptr;
+  half_written_ = half_written_file;
+  file_to_remove = half_written_.c_str();
 }
 
 bool ConsoleProgress::cancelled() const { return interrupted_at != 0; }

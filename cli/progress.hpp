@@ -29,10 +29,13 @@ class ConsoleProgress final : public engine::Progress {
   void report(std::string_view task, double done, double total, std::string_view unit) override;
   [[nodiscard]] bool cancelled() const override;
 
+  void remove_if_forced_to_quit(const std::string& half_written_file);
+
  private:
   using Clock = std::chrono::steady_clock;
 
   std::mutex mutex_;
+  std::string half_written_;
   int width_;
   TaskState state_;
   Clock::time_point next_shown_, task_start_;

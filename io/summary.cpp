@@ -61,7 +61,7 @@ void add_passages(const ResultView& result, const SummaryStyle& style, std::vect
   };
   for (const engine::Passage& passage : result->summary) {
     add_paragraph(passage.text);
-    const Sheet sheet = make_sheet(result, passage, style.whole_tables);
+    const Sheet sheet = make_sheet(result, passage, style.whole);
     if (sheet.rows() > 0) blocks.push_back(sheet_text(sheet, style.width));
     add_paragraph(sheet.note);
   }
@@ -73,6 +73,7 @@ std::string summary_text(const ResultView& result, const SummaryStyle& style) {
   std::vector<std::string> blocks;
   if (!result->title.empty()) blocks.push_back(join(wrap(one_line(result->title), style.width), "\n"));
   for (const ResultView& part : result.parts()) {
+    if (!style.whole && part->command != "verify" && result->parts.size() > 1) continue;
     blocks.push_back("== " + one_line(part->name) + " ==");
     add_passages(part, style, blocks);
   }

@@ -9,7 +9,7 @@ namespace lagfold::io {
 
 struct SummaryStyle {
   int width = 100;
-  bool whole_tables = false;
+  bool whole = false;  // otherwise long tables are abridged, and of a file's runs only the claims are shown
 };
 
 std::string summary_text(const ResultView& result, const SummaryStyle& style = {});

@@ -1,0 +1,40 @@
+#include <lagfold/cli/file_commands.hpp>
+#include <lagfold/cli/outputs.hpp>
+#include <lagfold/io/json.hpp>
+#include <lagfold/io/model_file.hpp>
+
+namespace lagfold::cli {
+namespace {
+
+void import_model(const Request& request) {
+  if (lower_ending(request.input) != "ode") {
+    throw InputError("'import' reads an XPPAUT file, whose name ends in .ode. The other commands read '" +
+                     request.input.string() + "' as it is.");
+  }
+  const model::Model model = io::read_model_file(request.input).model;
+  const std::string& toml = model.description().text;
+  Request writing = request;
+  if (request.output.empty()) writing.output = request.input.stem().string() + ".toml";
+  const bool to_file = writing.output != "-";
+  if (to_file || !request.json) deliver(writing, [&](const auto& write) { write(toml); });
+  for (const std::string& warning : model.warnings()) log_warning(warning);
+  if (!request.json) return;
+  engine::Result listing{.values = {{"/model", toml}}, .warnings = model.warnings()};
+  if (to_file) listing.values.emplace_back("/files/0", writing.output.string());
+  print(io::result_json(listing));
+}
+
+}  // namespace
+
+FileCommand import_command() {
+  return {{"import",
+           "Turn an XPPAUT .ode file into a model file",
+           "lagfold import delay.ode -o delay.toml",
+           "model",
+           {},
+           {{"output", engine::OptionSpec::Arity::once, "FILE",
+             "Where to write (default: MODEL.toml; - for standard output)"}}},
+          import_model};
+}
+
+}  // namespace lagfold::cli

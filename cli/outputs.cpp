@@ -1,0 +1,77 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <lagfold/cli/outputs.hpp>
+#include <lagfold/io/report.hpp>
+#include <lagfold/io/text.hpp>
+
+namespace lagfold::cli {
+
+std::string lower_ending(const std::filesystem::path& path) {
+  std::string ending = path.string().substr(without_ending(path).size()).erase(0, 1);
+  std::ranges::transform(ending, ending.begin(), [](unsigned char c) { return std::tolower(c); });
+  return ending;
+}
+
+std::string choose_format(const Request& request, const std::vector<std::string>& choices) {
+  const std::string ending = lower_ending(request.output);
+  const auto known = [&](const std::string& name) {
+    return std::ranges::find(choices, name) != choices.end();
+  };
+  if (request.format.empty()) return known(ending) ? ending : choices.front();
+  if (!known(request.format)) {
+    throw InputError(
+        fmt::format("--format takes one of {}, not '{}'.", io::join(choices, ", "), request.format));
+  }
+  if (known(ending) && ending != request.format) {
+    throw InputError(fmt::format("--format {} and -o {} disagree. Give only one of them.", request.format,
+                                 request.output.string()));
+  }
+  return request.format;
+}
+
+std::string without_ending(const std::filesystem::path& path) {
+  const std::string ending = path.extension().string();
+  const bool is_ending = ending.size() > 1 && std::isalpha(static_cast<unsigned char>(ending[1])) != 0;
+  return path.string().substr(0, path.string().size() - (is_ending ? ending.size() : 0));
+}
+
+std::string file_word(const std::string& name) {
+  std::string word = io::one_line(name);
+  std::ranges::replace_if(
+      word, [](unsigned char c) { return c < 0x80 && std::isalnum(c) == 0 && c != '_' && c != '.'; }, '-');
+  return word;
+}
+
+io::Objection unless_forced(const Request& request, const io::Objection& objection) {
+  return request.force ? io::Objection() : objection;
+}
+
+void deliver(const Request& request,
+             const std::function<void(const std::function<void(std::string_view)>&)>& produce) {
+  if (request.output.empty() || request.output == "-") {
+    // In pieces of some size, since each is flushed.
+    std::string pending;
+    produce([&](std::string_view text) {
+      if (pending.append(text).size() >= 1U << 16U) print(std::exchange(pending, {}));
+    });
+    print(pending);
+    return;
+  }
+  io::StagedFile file(request.output, unless_forced(request, io::any_existing_file));
+  produce([&](std::string_view text) { file.write(text); });
+  file.commit();
+  log_note("Wrote " + request.output.string());
+}
+
+void write_report(const io::ResultView& result, const std::filesystem::path& path, const Request& request) {
+  io::StagedFile file(path, unless_forced(request, io::unsigned_file));
+  const io::Report report = io::make_report(result);
+  file.write(report.html);
+  file.commit();
+  for (const std::string& problem : report.problems) log_warning("the report lacks a figure: " + problem);
+  log_note("Wrote " + path.string());
+}
+
+}  // namespace lagfold::cli

@@ -1,0 +1,33 @@
+// Where a command's files go, and the files that stand beside a stored result.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include <lagfold/cli/flags.hpp>
+#include <lagfold/io/staged_file.hpp>
+#include <lagfold/io/tables.hpp>
+
+namespace lagfold::cli {
+
+std::string lower_ending(const std::filesystem::path& path);  // "png" for figure.PNG
+
+// The choice that --format or else the ending of -o names, or the first if neither is given.
+std::string choose_format(const Request& request, const std::vector<std::string>& choices);
+
+// The path without its ending, where that is one of ours: "run-0.5" keeps its digits.
+std::string without_ending(const std::filesystem::path& path);
+
+// A run's, a figure's or a table's name as a piece of a file name. It cannot lead into another folder.
+std::string file_word(const std::string& name);
+
+// Nothing objects under --force.
+io::Objection unless_forced(const Request& request, const io::Objection& objection);
+
+// Writes to -o, which must be new unless forced, or else to standard output.
+void deliver(const Request& request,
+             const std::function<void(const std::function<void(std::string_view)>&)>& produce);
+
+void write_report(const io::ResultView& result, const std::filesystem::path& path, const Request& request);
+
+}  // namespace lagfold::cli

@@ -1,0 +1,48 @@
+// What one panel shows, as blocks of gnuplot data. Their size is bounded by the panel's, not by the tables':
+// a point that would ink nothing new is left out, and a fine grid is sampled.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <lagfold/io/figures/ink.hpp>
+#include <lagfold/io/figures/legend.hpp>
+#include <lagfold/io/figures/scale.hpp>
+
+namespace lagfold::io::figures {
+
+// All that is drawn with one pen. A blank line breaks a curve, and a dot is a very short curve.
+struct Series {
+  Pen pen;
+  std::string data{};
+};
+
+// A matrix of equal cells, from the lower left. The coordinates are straight: see Scale.
+struct Raster {
+  bool coloured = false;  // the entries are 0xRRGGBB, or −1 for none, rather than values
+  Spot first{}, step{};
+  std::string data{};
+};
+
+struct Mark {
+  Point point;
+  std::string label;
+};
+
+struct Drawing {
+  explicit Drawing(const Frame& panel_frame) : frame(panel_frame), ink(frame.area, 2) {}
+
+  Frame frame;
+  Ink ink;
+  std::vector<Raster> rasters;
+  std::vector<Series> series;
+  std::vector<Mark> marks;
+  bool has_dashes = false;  // from `dashed_by`
+};
+
+// Each adds its layer to the drawing and, if there was anything to draw, to the legend.
+void add_curves(const ResultView& result, const engine::Layer& layer, Drawing& drawing, Legend& legend);
+void add_points(const ResultView& result, const engine::Layer& layer, Drawing& drawing, Legend& legend);
+void add_raster(const ResultView& result, const engine::Layer& layer, Drawing& drawing, Legend& legend);
+
+}  // namespace lagfold::io::figures

@@ -1,0 +1,69 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <lagfold/io/figures/ink.hpp>
+
+namespace lagfold::io::figures {
+
+Ink::Ink(const Rectangle& area, double cell_size)
+    : area_(area),
+      cell_{cell_size, cell_size},
+      columns_(static_cast<int>(area.width() / cell_size) + 1),
+      rows_(static_cast<int>(area.height() / cell_size) + 1),
+      cells_(static_cast<std::size_t>(columns_) * rows_) {}
+
+bool Ink::mark(Spot spot) {
+  const double column = (spot.x - area_.left) / cell_.x + 1e-6,
+               row = (spot.y - area_.bottom) / cell_.y + 1e-6;
+  if (!(column >= 0 && column < columns_ && row >= 0 && row < rows_)) return false;
+  return std::exchange(cells_[static_cast<int>(column) * rows_ + static_cast<int>(row)], 1) == 0;
+}
+
+bool Ink::mark(Spot from, Spot to) {
+  const double dx = to.x - from.x, dy = to.y - from.y;
+  const auto steps = static_cast<int>(std::min<double>(
+                         std::max(std::abs(dx) / cell_.x, std::abs(dy) / cell_.y), columns_ + rows_)) +
+                     1;
+  bool touched = false;
+  for (int k = 0; k <= steps; ++k)
+    touched = mark({from.x + dx * k / steps, from.y + dy * k / steps}) || touched;
+  return touched;
+}
+
+void Ink::move_to(const Rectangle& area) {
+  cell_ = {cell_.x * area.width() / area_.width(), cell_.y * area.height() / area_.height()};
+  area_ = area;
+}
+
+int Ink::count(const Rectangle& region) const {
+  const auto column = [&](double x) {
+    return static_cast<int>(std::clamp<double>((x - area_.left) / cell_.x, 0, columns_ - 1));
+  };
+  const auto row = [&](double y) {
+    return static_cast<int>(std::clamp<double>((y - area_.bottom) / cell_.y, 0, rows_ - 1));
+  };
+  int marked = 0;
+  for (int i = column(region.left); i <= column(region.right); ++i) {
+    for (int j = row(region.bottom); j <= row(region.top); ++j) {
+      marked += cells_[i * rows_ + j];
+    }
+  }
+  return marked;
+}
+
+std::vector<std::pair<Spot, Spot>> Ink::runs() const {
+  std::vector<std::pair<Spot, Spot>> found;
+  for (int i = 0; i < columns_; ++i) {
+    const double x = std::min(area_.left + (i + 0.5) * cell_.x, area_.right);
+    for (int j = 0; j < rows_; ++j) {
+      if (cells_[i * rows_ + j] == 0) continue;
+      const double y = area_.bottom + (j + 0.25) * cell_.y;
+      if (j == 0 || cells_[i * rows_ + j - 1] == 0) found.emplace_back(Spot{x, y}, Spot{});
+      found.back().second = {x, y + 0.5 * cell_.y};
+    }
+  }
+  return found;
+}
+
+}  // namespace lagfold::io::figures

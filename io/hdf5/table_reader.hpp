@@ -1,0 +1,14 @@
+// Reads what a TableWriter wrote.
+#pragma once
+
+#include <lagfold/io/hdf5/contents.hpp>
+#include <lagfold/io/hdf5/library.hpp>
+#include <lagfold/io/tables.hpp>
+
+namespace lagfold::io::hdf5 {
+
+// Visits at least one block: a few megabytes each, or the `whole` table. No `columns` means all of them.
+void read_table(hid_t file, const StoredTable& stored, const std::vector<std::string>& columns, bool whole,
+                const BlockVisitor& visit);
+
+}  // namespace lagfold::io::hdf5

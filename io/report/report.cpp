@@ -1,0 +1,143 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <lagfold/io/figure_file.hpp>
+#include <lagfold/io/report.hpp>
+#include <lagfold/io/report/equations.hpp>
+#include <lagfold/io/report/style.hpp>
+#include <lagfold/io/sheet.hpp>
+#include <lagfold/io/staged_file.hpp>
+#include <lagfold/io/summary.hpp>
+#include <lagfold/io/text.hpp>
+#include <lagfold/io/version.hpp>
+#include <lagfold/model/error.hpp>
+
+namespace lagfold::io {
+namespace {
+
+std::string base64(std::string_view bytes) {
+  constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  for (std::size_t k = 0; k < bytes.size(); k += 3) {
+    const std::size_t count = std::min<std::size_t>(3, bytes.size() - k);
+    std::size_t group = 0;
+    for (std::size_t j = 0; j < 3; ++j)
+      group = group << 8U | (j < count ? static_cast<unsigned char>(bytes[k + j]) : 0U);
+    for (std::size_t j = 0; j < 4; ++j) text += j <= count ? digits[group >> (18 - 6 * j) & 63U] : '=';
+  }
+  return text;
+}
+
+std::string paragraph_html(const std::string& text, std::string_view kind = {}) {
+  if (text.empty()) return {};
+  return fmt::format("<p{}>{}</p>\n", kind.empty() ? "" : fmt::format(" class=\"{}\"", kind),
+                     escape_markup(text));
+}
+
+std::string sheet_html(const Sheet& sheet) {
+  if (sheet.rows() == 0) return {};
+  std::string html = "<div class=\"scroll\"><table class=\"sheet\">\n<tr>";
+  for (const Sheet::Strip& strip : sheet.columns) {
+    html +=
+        fmt::format("<th{}>{}</th>", strip.numeric ? " class=\"number\"" : "", escape_markup(strip.heading));
+  }
+  html += "</tr>\n";
+  for (std::size_t row = 0; row < sheet.rows(); ++row) {
+    if (row > 0 && row == sheet.gap)
+      html += fmt::format("<tr><td colspan=\"{}\">…</td></tr>\n", sheet.columns.size());
+    html += "<tr>";
+    for (const Sheet::Strip& strip : sheet.columns) {
+      const std::string& cell = strip.cells[row];
+      const char* kind = strip.numeric               ? " class=\"number\""
+                         : display_width(cell) <= 20 ? " class=\"short\""
+                                                     : "";
+      html += fmt::format("<td{}>{}</td>", kind, cell.empty() ? "–" : escape_markup(cell));
+    }
+    html += "</tr>\n";
+  }
+  return html + "</table></div>\n" + paragraph_html(sheet.note, "note");
+}
+
+std::string parameters_html(const engine::Result& result) {
+  if (result.parameters.empty()) return {};
+  std::string html = "<h2>Parameters</h2>\n<div class=\"parameters\">\n";
+  for (const auto& [name, value] : result.parameters) {
+    html += fmt::format("<div><math>{}<mo>=</mo><mn>{}</mn></math></div>\n", report::name_mathml(name),
+                        number_text(value, 10));
+  }
+  return html + "</div>\n";
+}
+
+class ReportWriter {
+ public:
+  Report write(const ResultView& result) && {
+    const std::string title =
+        escape_markup(result->title.empty() ? "lagfold " + result->command : result->title);
+    const std::vector<ResultView> parts = result.parts();
+    html() += fmt::format(
+        "<!DOCTYPE html>\n<!-- {} -->\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+        "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src "
+        "'unsafe-inline'\">\n"
+        "<title>{}</title>\n<style>{}</style>\n</head>\n<body>\n<h1>{}</h1>\n{}<nav>\n",
+        signature, title, report::style_sheet, title, paragraph_html(result->citation, "citation"));
+    for (std::size_t k = 0; k < parts.size(); ++k) {
+      html() += fmt::format("<a href=\"#run-{}\">{}</a>\n", k + 1, escape_markup(parts[k]->name));
+    }
+    html() += "</nav>\n";
+    if (!parts.empty()) html() += paragraph_html(result->failure, "failure");
+    html() +=
+        "<h2>Equations</h2>\n<div class=\"scroll\">" + report::equations_html(result->equations) + "</div>\n";
+    html() += parameters_html(*result);
+    for (std::size_t k = 0; k < parts.size(); ++k) {
+      html() += fmt::format("<h2 id=\"run-{}\">{}</h2>\n", k + 1, escape_markup(parts[k]->name));
+      write_section(parts[k]);
+    }
+    html() += parts.empty() ? "<h2>Result</h2>\n" : "<h2>All runs</h2>\n";
+    write_section(result);
+    html() += fmt::format(
+        "<footer>\n<details><summary>The model file</summary><pre>{}</pre></details>\n"
+        "<p>Written by lagfold {}.</p>\n</footer>\n</body>\n</html>\n",
+        escape_markup(result->model_text), program_version());
+    return std::move(report_);
+  }
+
+ private:
+  std::string& html() { return report_.html; }
+
+  void write_section(const ResultView& result) {
+    html() += "<pre>" + escape_markup(command_line(*result, "MODEL")) + "</pre>\n";
+    html() += paragraph_html(result->failure, "failure");
+    for (const std::string& warning : result->warnings) html() += paragraph_html(warning, "warning");
+    for (const engine::Figure& figure : result->figures) write_figure(result, figure);
+    for (const engine::Passage& passage : result->summary) {
+      html() += paragraph_html(passage.text) + sheet_html(make_sheet(result, passage, false));
+    }
+  }
+
+  void write_figure(const ResultView& result, const engine::Figure& figure) {
+    const std::string caption = escape_markup(figure.caption.empty() ? figure.title : figure.caption);
+    html() += "<figure>\n";
+    try {
+      // As an image, so that the SVG's identifiers stay its own and nothing in it can act on the page.
+      const std::string svg = draw_figure(result, figure, {.title = false});
+      html() += fmt::format("<img alt=\"{}\" src=\"data:image/svg+xml;base64,{}\">\n",
+                            escape_markup(figure.name), base64(svg));
+    } catch (const ComputationError& error) {
+      html() += paragraph_html(std::string("Not drawn: ") + error.what(), "warning");
+      if (std::ranges::find(report_.problems, error.what()) == report_.problems.end())
+        report_.problems.emplace_back(error.what());
+    }
+    html() += fmt::format("<figcaption><b>Figure {}.</b> {}</figcaption>\n</figure>\n", ++figures_, caption);
+  }
+
+  Report report_;
+  int figures_ = 0;
+};
+
+}  // namespace
+
+Report make_report(const ResultView& result) { return ReportWriter().write(result); }
+
+}  // namespace lagfold::io

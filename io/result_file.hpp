@@ -1,0 +1,36 @@
+// A stored result, open for reading. Every failure is an InputError that names the file.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <lagfold/io/tables.hpp>
+
+namespace lagfold::io {
+
+class ResultFile final : public TableStore {
+ public:
+  explicit ResultFile(const std::filesystem::path& path);
+  ~ResultFile() override;
+
+  // The Result itself holds only the tables that stand in its JSON. The view reads the others on demand.
+  [[nodiscard]] ResultView view() const;
+
+  struct Listing {
+    std::string path;  // in full, such as "runs/delay/points"
+    std::size_t rows = 0;
+  };
+  [[nodiscard]] std::vector<Listing> tables() const;
+
+  void scan(const std::string& path, const std::vector<std::string>& columns,
+            const BlockVisitor& visit) const override;
+  [[nodiscard]] engine::Table read(const std::string& path) const;  // whole
+
+ private:
+  struct Open;
+  std::unique_ptr<Open> open_;
+};
+
+}  // namespace lagfold::io
