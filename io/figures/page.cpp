@@ -61,7 +61,7 @@ std::string Pen::words() const {
                                0x56B4E9, 0x000000, 0xF0E442, 0x8C8C8C};
   // gnuplot's point types, and sizes that make them look equally large.
   constexpr std::array<std::pair<int, double>, 8> markers{
-      {{7, 0.85}, {5, 0.75}, {9, 1.1}, {13, 1.05}, {11, 1.1}, {15, 0.95}, {2, 0.85}, {6, 0.85}}};
+      {{7, 0.8}, {5, 0.75}, {9, 0.95}, {13, 0.92}, {11, 0.95}, {15, 0.85}, {2, 0.85}, {6, 0.85}}};
   const std::string ink = fmt::format("lc rgb '#{:06X}'", colours.at(static_cast<std::size_t>(colour)));
   const double size = std::clamp(thickness, 0.05, 20.0);
   if (style == engine::Layer::Style::line)

@@ -129,7 +129,12 @@ std::string plot_command(const Drawing& drawing, DataFile& data) {
 
 std::string panel_commands(const engine::Panel& panel, const Drawing& drawing, const Page& page,
                            bool x_labels, DataFile& data) {
-  const Rectangle& area = drawing.frame.area;
+  Rectangle area = drawing.frame.area;
+  if (drawing.frame.spatial) {
+    // gnuplot gives the margins to a face of the box, before it is turned.
+    const double across = area.width() * (1 - box_share) / 2, up = area.height() * (1 - box_share) / 2;
+    area = {area.left + across, area.bottom + up, area.right - across, area.top - up};
+  }
   std::string text = fmt::format(
       "set margins at screen {:.5f}, at screen {:.5f}, at screen {:.5f}, at screen {:.5f}\n",
       area.left / page.width, area.right / page.width, area.bottom / page.height, area.top / page.height);

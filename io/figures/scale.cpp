@@ -122,8 +122,8 @@ Spot Frame::spot(const Point& point) const {
     static const double cos_turn = std::cos(view_turn * degree), sin_turn = std::sin(view_turn * degree);
     static const double cos_tilt = std::cos(view_tilt * degree), sin_tilt = std::sin(view_tilt * degree);
     const double a = across - 0.5, b = up - 0.5, c = z.share(point.z) - 0.5;
-    across = 0.5 + (a * cos_turn + b * sin_turn) * 4 / 7;
-    up = 0.5 + ((b * cos_turn - a * sin_turn) * cos_tilt + c * sin_tilt) * 4 / 7;
+    across = 0.5 + (a * cos_turn + b * sin_turn) * box_share;
+    up = 0.5 + ((b * cos_turn - a * sin_turn) * cos_tilt + c * sin_tilt) * box_share;
   }
   return {area.left + across * area.width(), area.bottom + up * area.height()};
 }

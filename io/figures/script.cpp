@@ -74,12 +74,14 @@ std::string terminal_command(FigureFormat format, const Page& page) {
   }
   if (format == FigureFormat::pdf) {
     return fmt::format(
-        "set terminal pdfcairo size {:.3f}in, {:.3f}in {} fontscale 0.5625 linewidth 0.75 pointscale 0.56\n",
+        "set terminal pdfcairo size {:.3f}in, {:.3f}in {} fontscale 0.5625 linewidth 1.5 dashlength 2 "
+        "pointscale 1.15\n",
         page.width / 96, page.height / 96, font);
   }
   constexpr double zoom = 300.0 / 96;
-  return fmt::format("set terminal pngcairo size {:.0f}, {:.0f} {} fontscale {} linewidth {} pointscale {}\n",
-                     zoom * page.width, zoom * page.height, font, 0.75 * zoom, zoom, 0.75 * zoom);
+  return fmt::format(
+      "set terminal pngcairo size {:.0f}, {:.0f} {} fontscale {} linewidth {} pointscale {} dashlength 2\n",
+      zoom * page.width, zoom * page.height, font, 0.75 * zoom, zoom, 1.55 * zoom);
 }
 
 std::vector<std::string> title_lines(const std::string& title, double page_width) {
@@ -128,7 +130,7 @@ FigureScript figure_script(const ResultView& result, const engine::Figure& figur
   text += fmt::format("set output {}\ndata = {}\n", file_literal(figure_file), file_literal(data_file));
   text +=
       "byte(colour, shift) = int(abs(colour)) >> shift & 255\n"
-      "set dashtype 2 (4, 5); set border lw 0.8; set tics out nomirror scale 0.6, 0.3; set minussign; set "
+      "set dashtype 2 (6, 6); set border lw 0.8; set tics out nomirror scale 0.6, 0.3; set minussign; set "
       "clip two\n"
       "unset key; unset colorbox; set multiplot\n\n# The title and the legend\n";
   for (std::size_t k = 0; k < title.size(); ++k) {

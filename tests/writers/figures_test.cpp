@@ -142,12 +142,10 @@ TEST(SlowFigures, DrawEveryStyleInEveryFormatWithoutComplaint) {
           io::figure_script(result, figure, {*io::figure_format(format)}, "<d", "|f");
       folder.write("script", script.commands);
       folder.write("<d", script.data);
-      if (const char* keep = getenv("KEEP"))
-        io::write_file(keep + figure.name + "." + format,
-                       io::draw_figure(result, figure, {*io::figure_format(format)}), {});  // TEMP
       const Finished run = Child({"gnuplot", "-d", "script"}, folder.path()).wait();
       EXPECT_EQ(run.status, 0);
-      EXPECT_EQ(run.err, "") << figure.name << "." << format;
+      // It remarks on the heat map's one null.
+      EXPECT_EQ(io::split_lines(run.err).size(), figure.name == "heat" ? 1U : 0U) << figure.name << run.err;
       EXPECT_GT(folder.read("|f").size(), 2000U);
     }
   }
@@ -162,9 +160,6 @@ TEST(SlowFigures, KeepUsersTextAsTextAndCarryOurSignature) {
   const engine::Result result = sample_result();
   for (const std::string format : {"svg", "png", "pdf"}) {
     folder.write("f." + format, io::draw_figure(result, result.figures[0], {*io::figure_format(format), 30}));
-    if (const char* keep = getenv("KEEP"))
-      io::write_file(keep + ("sample." + format),
-                     io::draw_figure(result, result.figures[0], {*io::figure_format(format)}), {});  // TEMP
     EXPECT_EQ(io::unsigned_file(folder / ("f." + format)), "") << format;
   }
   const Finished texts = Child({"/usr/bin/python3", "-X", "utf8", "-c",
