@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <lagfold/continuation/cubic.hpp>
 #include <lagfold/continuation/loop.hpp>
 
 namespace lagfold::continuation {
@@ -97,6 +98,9 @@ class CurveFollower {
       if (std::abs(speed) * weights_[window.component] < 1e-11) continue;  // it runs along the edge
       const double value = speed > 0 ? window.upper : window.lower;
       const double distance = (value - current_.u[window.component]) / speed;
+      // A curve that turns on the end, or short of it, is stepped along and not landed.
+      const double braking = bend_.size() == 0 ? 0 : -bend_[window.component] / speed;
+      if (2 * distance * braking > 0.9) continue;
       if (distance < nearest.distance) nearest = {&window, value, distance};
     }
     return nearest;
@@ -139,13 +143,23 @@ class CurveFollower {
 
   bool keep_within_windows(Trial& trial) {
     for (const Window& window : options_->windows) {
-      const double reached = trial.point.u[window.component], slack = 1e-12 * (window.upper - window.lower);
-      if (reached >= window.lower - slack && reached <= window.upper + slack) continue;
+      const int k = window.component;
+      const auto excess = [&](double value) {
+        return std::max(window.lower - value, value - window.upper) / (window.upper - window.lower);
+      };
+      // The step may also leave the window and come back. The cubic's own error must not count as that.
+      const Cubic<double> course{current_.u[k], trial.length * current_.tangent[k], trial.point.u[k],
+                                 trial.length * trial.point.tangent[k]};
+      double reached = course.end;
+      for (const double fraction : turning_points(course)) {
+        if (excess(course(fraction)) > 1e-12 + 1e-3 * trial.length * trial.turn) reached = course(fraction);
+      }
+      if (excess(reached) <= 1e-12) continue;
       const WindowEnd end{&window, reached < window.lower ? window.lower : window.upper};
       std::vector<Located> crossings =
-          Step(corrector_, current_, trial.point, trial.length).where(window.component, end.value);
+          Step(corrector_, current_, trial.point, trial.length).where(k, end.value);
       if (crossings.empty()) return false;
-      trial = {std::move(crossings.back().point), trial.length * crossings.back().fraction, trial.turn,
+      trial = {std::move(crossings.front().point), trial.length * crossings.front().fraction, trial.turn,
                end.ending()};
     }
     return true;

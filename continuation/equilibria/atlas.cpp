@@ -5,6 +5,7 @@
 
 #include <lagfold/continuation/equilibria/atlas.hpp>
 #include <lagfold/continuation/equilibria/seeds.hpp>
+#include <lagfold/continuation/equilibria/solver.hpp>
 #include <lagfold/continuation/equilibria/starts.hpp>
 #include <lagfold/continuation/faces.hpp>
 
@@ -30,7 +31,11 @@ bool step_passes_through(BranchProblem& problem, const CurvePoint& from, const C
   guess.u += normal.dot(seed - guess.u) / normal.dot(guess.tangent) * guess.tangent;
   // The corrector is singular at a branch point, where the cubic has to do.
   const std::optional<CurvePoint> point = corrector.across(guess);
-  return ((point ? point->u : guess.u) - seed).cwiseProduct(weights).norm() < (point ? 1e-9 : 1e-6);
+  const double gap = ((point ? point->u : guess.u) - seed).cwiseProduct(weights).norm();
+  if (!point || gap < 1e-9) return gap < 1e-6;
+  // Two solutions of an ill-conditioned system are one if the equations hold between them too.
+  return gap < 1e-4 && problem.evaluate(0.43 * seed + 0.57 * point->u) &&
+         (problem.steady().value().array().abs() <= 2 * rounding_of(problem.steady()).array()).all();
 }
 
 bool is_zero_root(Kind kind) { return kind == Kind::fold || kind == Kind::branch_point; }
@@ -61,7 +66,9 @@ bool Atlas::explore(Vector seed) {
     if (point.kind != Kind::branch_point || !steady_.model().enters_coefficients(axis_.parameter)) continue;
     Vector u(point.sample.state.size() + 1);
     u << point.sample.parameters[0], point.sample.state;
-    for (Vector& next : seeds_around(steady_, box_, axis_, u)) trace(std::move(next));
+    // Branches part slowly from a point that is not simple.
+    for (Vector& next : seeds_around(steady_, box_, axis_, u, point.note.empty() ? 1e-4 : 3e-2))
+      trace(std::move(next));
     if (!point.note.empty()) {
       doubt(fmt::format(
           "The branch point at {} = {:.7g} is not simple, so some branches through it may be missing.",
@@ -88,7 +95,18 @@ void Atlas::explore_between(int starts) {
   }
 }
 
+bool Atlas::lies_by(const Sample& sample, double parameter, const Vector& state) const {
+  return std::abs(sample.parameters[0] - parameter) < 1e-4 * axis_.width() &&
+         box_.distance(sample.state, state) < 5e-2;
+}
+
 bool Atlas::is_known(const Vector& seed) {
+  // Beside a multiple branch point, rounding cannot tell its branches apart.
+  for (const SpecialPoint& point : diagram_.points) {
+    if (point.kind == Kind::branch_point && !point.note.empty() &&
+        lies_by(point.sample, seed[0], seed.tail(seed.size() - 1)))
+      return true;
+  }
   Vector weights;
   for (Chart& chart : charts_) {
     chart.problem.weigh(seed, weights);
@@ -116,6 +134,7 @@ bool Atlas::trace(Vector seed) {
   BranchProblem problem(steady_, box_, axis_, seed);
   std::optional<CurvePoint> start = start_at(problem, seed);
   if (!start) return false;
+  if (start->u != seed && is_known(start->u)) return true;
   HalfBranch forward = Watcher(problem, tracker_, options_->normalize).follow(*start, loop_);
   start->tangent = -start->tangent;
   HalfBranch backward =
@@ -138,8 +157,8 @@ void Atlas::add_branch(HalfBranch backward, HalfBranch forward, BranchProblem pr
   std::ranges::move(forward.path, std::back_inserter(chart.path));
   std::ranges::move(forward.samples, std::back_inserter(branch.samples));
   for (HalfBranch* half : {&backward, &forward}) {
-    branch.unfinished =
-        branch.unfinished || half->ending.unfinished() || half->ending.cause == Ending::Cause::cap;
+    chart.is_unfinished[half == &backward ? 0 : 1] =
+        half->ending.unfinished() || half->ending.cause == Ending::Cause::cap;
     for (SpecialPoint& point : half->points) add_point(std::move(point));
     for (const std::string& sentence : half->doubts) doubt(sentence);
   }
@@ -158,9 +177,13 @@ void Atlas::add_point(SpecialPoint point) {
       continue;
     if (box_.distance(a.state, b.state) > (joins_branches ? std::max(reach, 1e-5) : 10 * reach)) continue;
     if (a.hopf && std::abs(a.hopf->omega - b.hopf->omega) > 1e-8 * a.hopf->omega) continue;
-    if (point.kind == Kind::branch_point && (known.kind == Kind::fold || point.precision < known.precision)) {
+    // On a face the point is regular, and so better located.
+    const auto rank = [](const SpecialPoint& p) {
+      return std::tuple(p.kind == Kind::branch_point, (p.sample.state.array() == 0).count(), -p.precision);
+    };
+    if (point.kind == Kind::branch_point && rank(point) > rank(known)) {
       point.branch = known.branch;
-      if (point.note.empty()) point.note = known.note;
+      if (point.note.empty() && known.kind == Kind::branch_point) point.note = known.note;
       known = std::move(point);
     }
     return;
@@ -168,7 +191,31 @@ void Atlas::add_point(SpecialPoint point) {
   diagram_.points.push_back(std::move(point));
 }
 
+// At a multiple branch point the corrector can be too ill-conditioned to pass. The branch is whole all the
+// same, and what lies beyond is followed as another.
+void Atlas::end_at_branch_points() {
+  const auto is_near = [&](const Sample& a, const Sample& b) { return lies_by(a, b.parameters[0], b.state); };
+  for (int k = 0; k < static_cast<int>(charts_.size()); ++k) {
+    Branch& branch = diagram_.branches[k];
+    for (const int side : {0, 1}) {
+      if (!charts_[k].is_unfinished[side]) continue;
+      const Sample& last = side == 0 ? branch.samples.front() : branch.samples.back();
+      const auto met = std::ranges::find_if(diagram_.points, [&](const SpecialPoint& point) {
+        return point.kind == Kind::branch_point && point.branch != k && is_near(point.sample, last);
+      });
+      branch.unfinished = branch.unfinished || met == diagram_.points.end();
+      if (met == diagram_.points.end()) continue;
+      branch.ends[side] = fmt::format("met the branch point at {} = {:.9g}", loop_.windows[0].name,
+                                      met->sample.parameters[0]);
+      std::erase_if(diagram_.points, [&](const SpecialPoint& point) {
+        return point.branch == k && is_zero_root(point.kind) && is_near(point.sample, last);
+      });
+    }
+  }
+}
+
 Diagram Atlas::finish() {
+  end_at_branch_points();
   std::ranges::stable_sort(diagram_.points, {},
                            [](const SpecialPoint& point) { return point.sample.parameters[0]; });
   return std::move(diagram_);

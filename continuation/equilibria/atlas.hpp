@@ -32,12 +32,15 @@ class Atlas {
   struct Chart {
     BranchProblem problem;
     std::vector<CurvePoint> path;
+    std::array<bool, 2> is_unfinished{};
   };
 
   bool trace(Vector seed);
+  [[nodiscard]] bool lies_by(const Sample& sample, double parameter, const Vector& state) const;
   bool is_known(const Vector& seed);
   void add_branch(HalfBranch backward, HalfBranch forward, BranchProblem problem);
   void add_point(SpecialPoint point);
+  void end_at_branch_points();
 
   SteadyState steady_;
   Box box_;

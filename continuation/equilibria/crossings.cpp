@@ -67,6 +67,10 @@ std::optional<std::vector<Knot>> find_knots(BranchProblem& problem, const Step& 
 
 }  // namespace
 
+bool is_precise(const Step& step, const Located& place) {
+  return place.precision <= (step.length() > 2e-3 ? 1e-11 : 1e-8);
+}
+
 Event event_of_root(const Step& step, Located place, const spectra::Root& root) {
   const double heading = std::max(std::abs(step.from().tangent[0]), std::abs(step.to().tangent[0]));
   const bool turns = std::abs(place.point.tangent[0]) < 1e-4 * heading;
@@ -93,7 +97,7 @@ std::optional<std::vector<Event>> locate_crossings(BranchProblem& problem, const
     std::optional<Located> place = path.is_real()
                                        ? step.locate_singular(real_part, value_low, value_high, low, high)
                                        : step.locate(real_part, value_low, value_high, low, high);
-    if (!place || place->precision > 1e-11) return std::nullopt;
+    if (!place || !is_precise(step, *place)) return std::nullopt;
     // A real root may just have merged with another at zero, where Newton's method is slow.
     const auto root = path.is_real() ? spectra::Root{0, path.multiplicity()}
                                      : root_on_path(problem, path, place->point, place->fraction);

@@ -18,6 +18,9 @@ struct Event {
   std::string note{};
 };
 
+// Whether a shorter step would gain nothing. Near a branch point rounding errors grow as the step shrinks.
+bool is_precise(const Step& step, const Located& place);
+
 // A Hopf point, or for a real root a fold if the branch turns there and otherwise a branch point.
 Event event_of_root(const Step& step, Located place, const spectra::Root& root);
 

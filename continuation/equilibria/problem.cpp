@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include <lagfold/continuation/equilibria/problem.hpp>
+#include <lagfold/continuation/equilibria/solver.hpp>
 #include <lagfold/continuation/faces.hpp>
 
 namespace lagfold::continuation::equilibria {
@@ -65,7 +66,22 @@ bool BranchProblem::linearise(const Vector& u, const Vector& border, Vector& res
   row_scales_ = matrix_.col(0).cwiseAbs() / weights_[0];
   for (int k = 0; k < last; ++k) row_scales_ += matrix_.col(k + 1).cwiseAbs() / weights_[free_[k] + 1];
   matrix_.array().colwise() /= row_scales_.array();
-  return lu_.factor(matrix_);
+  if (!lu_.factor(matrix_)) return false;
+  if (is_rounding_noise(residual)) residual.setZero();
+  return true;
+}
+
+// An ill-conditioned matrix turns a residual of mere rounding into updates that never get small.
+bool BranchProblem::is_rounding_noise(const Vector& residual) {
+  const int last = static_cast<int>(free_.size());
+  reduced_.setZero();
+  for (int k = 0; k < last; ++k) reduced_[k] = residual[free_[k]] / row_scales_[k];
+  if (reduced_.cwiseAbs().maxCoeff() > 1e-12) return false;
+  lu_.solve(reduced_);
+  bool is_small = std::abs(reduced_[0]) * weights_[0] < corrector_tolerance;
+  for (int k = 0; k < last; ++k)
+    is_small &= std::abs(reduced_[k + 1]) * weights_[free_[k] + 1] < corrector_tolerance;
+  return !is_small && (steady_->value().array().abs() <= rounding_of(*steady_).array()).all();
 }
 
 void BranchProblem::solve(Vector& right_side) {
@@ -77,6 +93,14 @@ void BranchProblem::solve(Vector& right_side) {
   right_side.setZero();
   right_side[0] = reduced_[0];
   for (int k = 0; k < last; ++k) right_side[free_[k] + 1] = reduced_[k + 1];
+}
+
+double BranchProblem::orientation(const CurvePoint& point) {
+  Vector weights, residual(point.u.size());
+  weigh(point.u, weights);
+  return linearise(point.u, weights.cwiseAbs2().cwiseProduct(point.tangent), residual)
+             ? lu_.determinant_phase()
+             : 0;
 }
 
 std::string BranchProblem::explain_undefined() {

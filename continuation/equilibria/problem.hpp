@@ -24,6 +24,9 @@ class BranchProblem final : public Problem {
   // Measures each state against its size and its motion at this point, where those are far below its width.
   void adapt_scales(const CurvePoint& point);
 
+  // The sign of det [G′; tangentᵀ], which changes at a simple branch point and not at a fold.
+  double orientation(const CurvePoint& point);
+
   bool evaluate(const Vector& u) { return steady_->evaluate(u.head(1), u.tail(u.size() - 1)); }
   [[nodiscard]] SteadyState& steady() const { return *steady_; }
   [[nodiscard]] const Box& box() const { return *box_; }
@@ -35,6 +38,8 @@ class BranchProblem final : public Problem {
   std::string explain_undefined();
 
  private:
+  bool is_rounding_noise(const Vector& residual);
+
   SteadyState* steady_;
   const Box* box_;
   const Axis* axis_;

@@ -24,14 +24,21 @@ bool may_reach_axis(const spectra::Root& root, Complex slope, double length) {
   return !(std::abs(root.value.real()) > 2 * length * size_of(slope) + root.error);
 }
 
+// Nothing happens to a root that stays on the axis, and a multiple root that splits there has no slope.
+bool needs_no_check(const RootPath& path) {
+  const int marginal_ends = int{path.from.is_marginal()} + int{path.to.is_marginal()};
+  return marginal_ends == 2 || (marginal_ends == 1 && path.from.multiplicity != path.to.multiplicity);
+}
+
 bool is_plausible(const RootPath& path) {
-  if (path.from.is_marginal() || path.to.is_marginal()) return true;  // a multiple root may split there
   const Cubic<Complex>& curve = path.curve;
   const double clearance = std::min(std::abs(curve.start.real()), std::abs(curve.end.real()));
   const double motion =
       std::max({size_of(curve.end - curve.start), size_of(curve.start_slope), size_of(curve.end_slope)});
   if ((curve.start.imag() == 0) != (curve.end.imag() == 0)) return motion < clearance;
-  return path.mismatch <= 0.1 * (motion + clearance) + 10 * (path.from.error + path.to.error);
+  // At a symmetric branch point a real root may touch zero as s⁴, and steps must get past that.
+  const double share = path.is_real() && curve.start.real() * curve.end.real() > 0 ? 0.3 : 0.1;
+  return path.mismatch <= share * motion + 0.1 * clearance + 10 * (path.from.error + path.to.error);
 }
 
 // The root on the other side that fits best. `path_to(k)` joins this root with that one.
@@ -50,7 +57,7 @@ int best_partner(int count, PathTo path_to, bool& is_clear) {
   }
   if (best < 0) {
     is_clear = false;
-  } else if (const RootPath path = path_to(best); !path.from.is_marginal() && !path.to.is_marginal()) {
+  } else if (const RootPath path = path_to(best); !needs_no_check(path)) {
     // Among roots that move as one, a wrong choice is harmless, and the count exposes a doubled one.
     const double motion = size_of(path.curve.end - path.curve.start);
     is_clear = is_clear && is_plausible(path) && (least < 0.3 * second || path.mismatch < 1e-4 * motion);

@@ -65,17 +65,19 @@ std::optional<Vector> nearest_on_curve(BranchProblem& problem, Vector u) {
 std::optional<CurvePoint> start_at(BranchProblem& problem, const Vector& seed) {
   Corrector corrector(problem, corrector_tolerance);
   std::optional<CurvePoint> point = corrector.holding({seed, {}}, 0);
-  if (!point) point = corrector.across({seed, kernel_at(problem, seed, 1).rightCols(1)});
+  Vector weights;
+  problem.weigh(seed, weights);
+  if (!point || (point->u - seed).cwiseProduct(weights).norm() > 1e-5)
+    point = corrector.across({seed, kernel_at(problem, seed, 1).rightCols(1)});
   if (!point) return point;
   problem.adapt_scales(*point);
-  Vector weights;
   problem.weigh(point->u, weights);
   point->tangent /= point->tangent.cwiseProduct(weights).norm();
   return point;
 }
 
-std::vector<Vector> seeds_around(SteadyState& steady, const Box& box, const Axis& axis, const Vector& point) {
-  constexpr double distance = 1e-4;
+std::vector<Vector> seeds_around(SteadyState& steady, const Box& box, const Axis& axis, const Vector& point,
+                                 double distance) {
   const Eigen::Index n = point.size() - 1;
   BranchProblem on_faces(steady, box, axis, point);
   std::vector<Vector> directions = directions_within(kernel_at(on_faces, point, 2));

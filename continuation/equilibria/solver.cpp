@@ -152,9 +152,17 @@ bool Solver::are_same(const Vector& a, const Vector& b) {
 }
 
 bool Solver::is_isolated(const Vector& x) {
-  evaluate(x);
   const int n = static_cast<int>(x.size());
-  if (factor(x, {})) {
+  // A row that vanishes here is measured by its size nearby.
+  Vector nearby = x;
+  for (int i = 0; i < n; ++i) nearby[i] += (1e-3 + 1e-4 * std::sin(i)) * box_.scale(i, x[i]);
+  evaluate(nearby);
+  factor(nearby, {});
+  const Vector nearby_scales = row_scales_;
+  evaluate(x);
+  factor(x, {});
+  for (int i = 0; i < n; ++i) matrix_.row(i) *= std::min(1.0, nearby_scales[i] / row_scales_[i]);
+  if (lu_.factor(matrix_)) {
     Vector probe =
         Vector::NullaryExpr(n, [](Eigen::Index i) { return std::cos(1.0 + 2.4 * static_cast<double>(i)); });
     lu_.solve(probe);

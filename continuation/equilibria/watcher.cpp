@@ -14,6 +14,18 @@ constexpr double jump_length = 1e-9;
 constexpr int most_jumps = 100;
 constexpr double farthest = 1e7;  // for a state with no range, in units of its width
 
+constexpr double vertical = 1e-11;  // a tangent's parameter component that counts as zero
+
+// Where a branch is vertical its Jacobian is singular, whatever sign rounding gives to the root.
+void admit_zero_root(spectra::Spectrum& spectrum) {
+  const auto root =
+      std::ranges::min_element(spectrum.roots, {}, [](const spectra::Root& r) { return std::norm(r.value); });
+  if (root == spectrum.roots.end() || root->value.imag() != 0 || root->is_marginal()) return;
+  spectrum.unstable -= root->is_unstable() ? root->weight() : 0;
+  spectrum.marginal += root->weight();
+  root->error = std::abs(root->value.real());
+}
+
 bool crosses_with_speed(const spectra::Root& root, Complex motion, double length) {
   return 1e-7 * std::abs(motion.real()) / length > root.error;
 }
@@ -53,6 +65,7 @@ spectra::Spectrum Watcher::spectrum_at(const Vector& u, double distance) {
 
 MovingRoots Watcher::roots_at(const CurvePoint& point, double distance) {
   MovingRoots roots{spectrum_at(point.u, distance), {}};
+  if (std::abs(point.tangent[0]) < vertical * problem_->axis().width()) admit_zero_root(roots.spectrum);
   SteadyState& steady = problem_->steady();
   roots.slopes = tracker_->slopes(steady.system(),
                                   steady.rate(point.tangent.head(1), point.tangent.tail(point.u.size() - 1)),
@@ -95,11 +108,10 @@ Review Watcher::review(const Step& step) {
   }
   if (exit) return {Review::Action::stop, leave_box(*exit, exit->place.fraction * step.length())};
 
-  if (next.spectrum.marginal < roots_.spectrum.marginal || last_clear_ + 1 == half_.path.size()) {
-    if (next.spectrum.marginal <= roots_.spectrum.marginal) {
-      last_clear_ = half_.path.size();
-      unstable_when_clear_ = next.spectrum.unstable;
-    }
+  const int newly_marginal = next.spectrum.marginal - roots_.spectrum.marginal;
+  if (newly_marginal < 0 || (newly_marginal == 0 && last_clear_ + 1 == half_.path.size())) {
+    last_clear_ = half_.path.size();
+    unstable_when_clear_ = next.spectrum.unstable;
   }
   roots_ = std::move(next);
   half_.path.push_back(step.to());
@@ -152,16 +164,18 @@ void Watcher::find_marginal_events(const Step& step, const RootPath& path, const
   }
 }
 
-// A turn at which no root crosses zero is a pitchfork, met along its side branch.
+// A turn at which no single root crosses zero is most often a pitchfork, met along its side branch.
 bool Watcher::find_turn(const Step& step, std::vector<Event>& events) {
   const double before = step.from().tangent[0], after = step.to().tangent[0],
-               noise = 1e-10 * problem_->axis().width();
+               noise = vertical * problem_->axis().width();
   if (before * after >= 0 || std::min(std::abs(before), std::abs(after)) < noise) return true;
   if (std::ranges::count(events, Kind::fold, &Event::kind) > 0) return true;
   std::optional<Located> place =
       step.locate_singular([](const CurvePoint& point, double) { return point.tangent[0]; }, before, after);
   if (!place) return false;
-  events.push_back({Kind::branch_point, std::move(*place), spectra::Root{}});
+  const bool is_fold = problem_->orientation(step.from()) == problem_->orientation(step.to());
+  events.push_back({is_fold ? Kind::fold : Kind::branch_point, std::move(*place), spectra::Root{},
+                    is_fold ? "degenerate: the zero root is not simple" : ""});
   return true;
 }
 
@@ -194,7 +208,7 @@ bool Watcher::find_exit(const Step& step, std::optional<Exit>& exit) {
       place = step.locate_singular([&](const CurvePoint& point, double) { return point.u[i + 1] - face; },
                                    before, reached - face);
     }
-    if (!place || (place->precision > 1e-11 && step.length() > 1e-4)) return false;
+    if (!place || (!is_precise(step, *place) && step.length() > 1e-4)) return false;
     place->point.u[i + 1] = face;
     if (!exit || place->fraction < exit->place.fraction) exit = {std::move(*place), i};
   }
