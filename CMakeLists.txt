@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(lagfold VERSION 0.1.0 DESCRIPTION "Bifurcation analysis of delay differential equations" LANGUAGES C CXX)
 
+option(LAGFOLD_PROGRAM "Build and install the program, and not only the library" ${PROJECT_IS_TOP_LEVEL})
 option(LAGFOLD_TESTS "Build the tests" OFF)
 option(LAGFOLD_BENCHMARKS "Build the benchmarks" OFF)
 option(LAGFOLD_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
@@ -16,9 +17,13 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 include(cmake/Rooms.cmake)
 include(cmake/Dependencies.cmake)
 
-foreach(room model spectra simulation continuation engine io cli)
+foreach(room model spectra simulation continuation engine io library)
   add_subdirectory(${room})
 endforeach()
+if(LAGFOLD_PROGRAM)
+  add_subdirectory(cli)
+  include(cmake/Install.cmake)
+endif()
 
 if(LAGFOLD_TESTS)
   enable_testing()

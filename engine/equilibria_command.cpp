@@ -30,6 +30,15 @@ void set_equilibrium_stability(const model::Model& model, const continuation::Ve
   table.set({"rightmost_im", "/rightmost/1"}, spectrum.roots[0].value.imag());
 }
 
+// In JSON `quantities` is always an object, even where it is empty or all its members are undefined.
+void keep_quantities_object(const model::Model& model, std::span<const double> values, std::size_t row,
+                            Result& result) {
+  if (std::ranges::any_of(values, [](double value) { return std::isfinite(value); })) return;
+  const std::string object = fmt::format("/equilibria/{}/quantities/", row);
+  result.values.emplace_back(object, Value());
+  for (const std::string& name : model.quantity_names()) result.values.emplace_back(object + name, Value());
+}
+
 void summarise_equilibria(const model::Model& model, std::size_t count, Result& result) {
   if (count == 0) return result.say("No isolated equilibrium was found in the box.");
   constexpr std::size_t most_columns = 8;
@@ -79,6 +88,7 @@ Result list_equilibria(const model::Model& model, const Options& options, const 
     quantities.run();
     for (std::size_t k = 0; k < model.quantity_names().size(); ++k)
       table.set(quantity_key(model.quantity_names()[k]), quantities.outputs()[k]);
+    keep_quantities_object(model, quantities.outputs(), table.rows() - 1, result);
   }
   if (context.cancelled()) result.failure = "interrupted, so the list is unfinished. Run the command again.";
   summarise_equilibria(model, found.equilibria.size(), result);

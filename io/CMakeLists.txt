@@ -1,7 +1,33 @@
-lagfold_sources(sources reading xppaut hdf5 figures report)
-lagfold_room(io ${sources})
 find_package(tomlplusplus REQUIRED)
 find_package(nlohmann_json REQUIRED)
-target_link_libraries(lagfold_io PUBLIC lagfold_engine_data PRIVATE tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json)
+
+# Model files in, and JSON and the summary out: all that the library for other projects needs.
+file(GLOB text_sources CONFIGURE_DEPENDS reading/*.cpp xppaut/*.cpp)
+foreach(name model_file json sheet summary tables text)
+  list(APPEND text_sources ${CMAKE_CURRENT_SOURCE_DIR}/${name}.cpp)
+endforeach()
+lagfold_room(io_text ${text_sources})
+target_link_libraries(lagfold_io_text PUBLIC lagfold_engine_data
+                      PRIVATE tomlplusplus::tomlplusplus $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+if(NOT LAGFOLD_PROGRAM)
+  return()
+endif()
+
+lagfold_sources(sources hdf5 figures report)
+list(REMOVE_ITEM sources ${text_sources})
+lagfold_room(io ${sources})
+target_link_libraries(lagfold_io PUBLIC lagfold_io_text PRIVATE nlohmann_json::nlohmann_json)
 set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS LAGFOLD_VERSION="${PROJECT_VERSION}")
-target_link_libraries(lagfold_io PRIVATE lagfold::hdf5)
+
+# Debian's shared HDF5 loads libcurl and thirty more libraries, which would slow every start of the program.
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(HDF5 REQUIRED hdf5>=1.10.7)
+target_include_directories(lagfold_io SYSTEM PRIVATE ${HDF5_INCLUDE_DIRS})
+find_library(HDF5_ARCHIVE libhdf5.a HINTS ${HDF5_LIBRARY_DIRS})
+find_library(HDF5_HL_ARCHIVE libhdf5_hl.a HINTS ${HDF5_LIBRARY_DIRS})
+if(HDF5_ARCHIVE AND HDF5_HL_ARCHIVE)
+  target_link_libraries(lagfold_io PRIVATE ${HDF5_HL_ARCHIVE} ${HDF5_ARCHIVE} sz z ${CMAKE_DL_LIBS} Threads::Threads)
+else()
+  find_library(HDF5_HL hdf5_hl HINTS ${HDF5_LIBRARY_DIRS} REQUIRED)
+  target_link_libraries(lagfold_io PRIVATE ${HDF5_HL} ${HDF5_LINK_LIBRARIES})
+endif()

@@ -94,7 +94,13 @@ Json json_object(const engine::Result& result) {
     if (const std::size_t star = table.pointer.find("/*"); star != std::string::npos)
       deal_rows(table, star, root);
   }
-  for (const auto& [pointer, value] : result.values) json_place(root, pointer) = json_value(value);
+  for (const auto& [pointer, value] : result.values) {
+    if (pointer.ends_with('/')) {
+      json_place(root, pointer.substr(0, pointer.size() - 1)) = Json::object();
+    } else {
+      json_place(root, pointer) = json_value(value);
+    }
+  }
   for (const engine::Result& part : result.parts) root["runs"][part.name] = json_object(part);
   root["warnings"] = result.warnings;
   root["failure"] = result.failure.empty() ? Json() : Json(result.failure);

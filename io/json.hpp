@@ -1,4 +1,5 @@
 // A result as JSON. Its tables and values carry their own places, as JSON pointers.
+// A value whose pointer ends in a slash stands for an empty object.
 #pragma once
 
 #include <functional>

@@ -74,7 +74,8 @@ std::string space_commands(const engine::Panel& panel, const Frame& frame) {
          axis_commands("y", frame.y, choose_ticks(frame.y, length, false)) +
          axis_commands("z", frame.z, choose_ticks(frame.z, length, false)) +
          fmt::format(
-             "set view {}, {}; set xyplane 0; set border 127 back; set grid xtics ytics ztics vertical lc "
+             "set view {}, {}; set xyplane 0; set border 127 back; set grid xtics ytics ztics vertical lt 1 "
+             "lw 0.5 lc "
              "rgb '#DDDDDD' dt 1\n"
              "set xtics offset 0, -0.4; set ytics left offset 0.3, -0.2\n"
              "set xlabel {} offset 0, -0.6 noenhanced; set ylabel {} offset 2, 0 noenhanced; set zlabel {} "

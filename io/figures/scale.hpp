@@ -39,7 +39,7 @@ struct Frame {
 };
 
 inline constexpr double view_tilt = 62, view_turn = 32;  // in degrees
-inline constexpr double box_share = 0.6;                 // of the panel, for an edge of the box
+inline constexpr double box_share = 0.55;                // of the panel, for an edge of the box
 
 // One for each panel, as yet without areas. Panels with the same label on x share its range.
 std::vector<Frame> choose_frames(const ResultView& result, const engine::Figure& figure);

@@ -49,6 +49,7 @@ struct ResultWriter::Open {
     if (!result.values.empty()) {
       const hdf5::Handle values = hdf5::require_group(group, "values");
       for (const auto& [pointer, value] : result.values) {
+        if (pointer.ends_with('/')) continue;
         std::string name = pointer.substr(1);
         std::ranges::replace(name, '/', '.');
         hdf5::write_attribute(values, name, value);

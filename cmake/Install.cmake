@@ -1,0 +1,41 @@
+# `cmake --install`, and the Debian packages that CPack makes of its components.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(archives library io_text engine engine_data continuation simulation spectra model)
+list(TRANSFORM archives PREPEND lagfold_)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/lagfold)
+install(TARGETS ${archives} EXPORT lagfold ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}/lagfold COMPONENT dev
+        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(EXPORT lagfold NAMESPACE lagfold:: FILE lagfoldTargets.cmake DESTINATION ${package_folder} COMPONENT dev)
+install(FILES library/lagfold.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/lagfold COMPONENT dev)
+install(FILES spectra/roots.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/lagfold/spectra COMPONENT dev)
+write_basic_package_version_file(lagfoldConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+install(FILES cmake/lagfoldConfig.cmake ${PROJECT_BINARY_DIR}/lagfoldConfigVersion.cmake
+        DESTINATION ${package_folder} COMPONENT dev)
+
+install(TARGETS lagfold COMPONENT program)
+install(DIRECTORY configs DESTINATION ${CMAKE_INSTALL_DATADIR}/lagfold COMPONENT program)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT program)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT program OPTIONAL)
+if(TARGET lagfold-mpi)
+  install(TARGETS lagfold-mpi COMPONENT mpi)
+endif()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The lagfold project")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PROGRAM_PACKAGE_NAME lagfold)
+set(CPACK_DEBIAN_PROGRAM_DESCRIPTION "The program, its example models and its manual.")
+set(CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS "gnuplot-nox | gnuplot-x11 | gnuplot-qt, fonts-dejavu-core")
+set(CPACK_DEBIAN_DEV_DESCRIPTION "The static library, its headers and its CMake package.")
+set(CPACK_DEBIAN_DEV_PACKAGE_SECTION libdevel)
+set(CPACK_DEBIAN_DEV_PACKAGE_DEPENDS
+    "libboost-dev, libceres-dev, libeigen3-dev, libfmt-dev, libmpfi-dev, libmpfr-dev, libtbb-dev, libtomlplusplus-dev")
+set(CPACK_DEBIAN_MPI_DESCRIPTION "The program that shares a sweep among several machines.")
+set(CPACK_DEBIAN_MPI_PACKAGE_DEPENDS "lagfold (= ${PROJECT_VERSION}), openmpi-bin")
+include(CPack)

@@ -1,0 +1,93 @@
+#include <algorithm>
+#include <stdexcept>
+
+#include <lagfold/engine/command.hpp>
+#include <lagfold/io/json.hpp>
+#include <lagfold/io/model_file.hpp>
+#include <lagfold/io/summary.hpp>
+#include <lagfold/lagfold.hpp>
+
+namespace lagfold {
+
+struct Answer::Contents {
+  engine::Result result;
+  std::vector<std::pair<std::string, const engine::Table*>> tables{};
+
+  void list_tables(const io::ResultView& view) {
+    for (const engine::Table& table : view->tables) tables.emplace_back(view.prefix() + table.path, &table);
+    for (const io::ResultView& part : view.parts()) list_tables(part);
+  }
+
+  [[nodiscard]] const engine::Table& table(const std::string& path) const {
+    for (const auto& [name, held] : tables) {
+      if (name == path) return *held;
+    }
+    throw std::out_of_range("the answer has no table '" + path + "'");
+  }
+};
+
+namespace {
+
+template <class Read>
+Answer analyse(const std::string& command, const Flags& flags, const Read& read) {
+  try {
+    const io::ModelFile file = read();
+    engine::Options options;
+    for (const auto& [name, value] : flags) options.add(name, value);
+    options.runs = file.runs;
+    options.claims = file.claims;
+    const auto contents = std::make_shared<Answer::Contents>();
+    contents->result = engine::run_command(engine::find_command({command}), file.model, options);
+    contents->list_tables(contents->result);
+    return Answer(contents);
+  } catch (const InputError& error) {
+    throw std::invalid_argument(error.what());
+  }
+}
+
+}  // namespace
+
+std::string Answer::json() const { return io::result_json(contents_->result); }
+std::string Answer::summary() const { return io::summary_text(contents_->result); }
+std::vector<std::string> Answer::warnings() const { return contents_->result.warnings; }
+std::string Answer::failure() const { return contents_->result.failure; }
+
+std::vector<std::string> Answer::tables() const {
+  std::vector<std::string> paths(contents_->tables.size());
+  std::ranges::transform(contents_->tables, paths.begin(), [](const auto& entry) { return entry.first; });
+  return paths;
+}
+
+std::vector<std::string> Answer::columns(const std::string& table) const {
+  return io::field_names(contents_->table(table));
+}
+
+std::vector<double> Answer::numbers(const std::string& table, const std::string& column) const {
+  const engine::Table& held = contents_->table(table);
+  const bool is_axis =
+      std::ranges::find(held.dimensions, column, &engine::Dimension::name) != held.dimensions.end();
+  if (!is_axis && held.at(column).type == engine::Column::Type::text) {
+    throw std::invalid_argument("the column '" + column + "' holds text");
+  }
+  const io::Field field({held}, column);
+  std::vector<double> values(held.rows());
+  for (std::size_t row = 0; row < values.size(); ++row) values[row] = field.number(row);
+  return values;
+}
+
+std::vector<std::string> Answer::texts(const std::string& table, const std::string& column) const {
+  const engine::Column& held = contents_->table(table).at(column);
+  if (held.type != engine::Column::Type::text)
+    throw std::invalid_argument("the column '" + column + "' holds numbers");
+  return held.texts;
+}
+
+Answer analyse_file(const std::string& command, const std::string& path, const Flags& flags) {
+  return analyse(command, flags, [&] { return io::read_model_file(path); });
+}
+
+Answer analyse_text(const std::string& command, const std::string& text, const Flags& flags) {
+  return analyse(command, flags, [&] { return io::parse_model_file(text, "model.toml"); });
+}
+
+}  // namespace lagfold
