@@ -1,0 +1,187 @@
+#include <lagfold/continuation/box.hpp>
+#include <lagfold/continuation/equilibrium_search.hpp>
+#include <lagfold/engine/selection.hpp>
+#include <lagfold/engine/simulate/findings.hpp>
+#include <lagfold/engine/wording.hpp>
+#include <lagfold/model/names.hpp>
+
+namespace lagfold::engine::simulate {
+namespace {
+
+using continuation::Vector;
+using simulation::Attractor;
+using simulation::AttractorKind;
+
+struct RestingPlace {
+  Vector state;
+  spectra::Spectrum spectrum;
+
+  [[nodiscard]] std::string stability() const {
+    return stability_word(spectrum.unstable, spectrum.marginal, spectrum.complete);
+  }
+};
+
+std::optional<RestingPlace> equilibrium_beside(const model::Model& model, const Attractor& attractor) {
+  const auto found =
+      continuation::equilibrium_near(model, Eigen::Map<const Vector>(attractor.state.data(), model.size()));
+  continuation::SteadyState steady(model);
+  if (!found) return std::nullopt;
+  if (!steady.evaluate(Vector(), *found)) return RestingPlace{*found, {}};
+  return RestingPlace{*found, spectra::find_roots(steady.system())};
+}
+
+// Motion that dies down around a stable equilibrium, at the rate of its rightmost root, is in the linear
+// regime.
+bool decays_towards(const model::Model& model, const Attractor& attractor, const RestingPlace& place) {
+  if (place.stability() != "stable" || place.spectrum.roots.empty()) return false;
+  const double rate = -place.spectrum.roots[0].value.real();
+  const continuation::Box box(model);
+  for (int i = 0; i < model.size(); ++i) {
+    const double reach = attractor.max[i] - attractor.min[i] + 1e-3 * box.scale(i, place.state[i]);
+    if (std::abs(attractor.state[i] - place.state[i]) > reach) return false;
+  }
+  return std::abs(attractor.decay / rate - 1) < 0.15;
+}
+
+// The equilibrium that the solution rests at. The attractor's kind is corrected where Newton disagrees.
+std::optional<RestingPlace> confirm_equilibrium(const model::Model& model, Attractor& attractor) {
+  const bool is_still = attractor.kind == AttractorKind::equilibrium;
+  const bool dies_down = attractor.kind == AttractorKind::undecided && attractor.decay > 0;
+  if (!model.is_autonomous() || !(is_still || dies_down)) return std::nullopt;
+  auto place = equilibrium_beside(model, attractor);
+  const Eigen::Map<const Vector> end(attractor.state.data(), model.size());
+  if (place && (is_still ? continuation::Box(model).distance(place->state, end) < 0.1
+                         : decays_towards(model, attractor, *place))) {
+    attractor.kind = AttractorKind::equilibrium;
+    return place;
+  }
+  if (is_still && model.is_smooth()) {
+    attractor.kind = AttractorKind::undecided;
+    attractor.doubt = "the solution hardly moves, but no equilibrium was found beside it";
+  }
+  return std::nullopt;
+}
+
+std::string resting_words(const model::Model& model, const RestingPlace& place) {
+  const std::string where = model.size() <= 12 ? " " + state_text(model, place.state, 7) : "";
+  const std::string stability = place.stability();
+  if (stability != "unstable") {
+    return fmt::format("The solution settles on the {}{}equilibrium{}.", stability,
+                       stability.empty() ? "" : " ", where);
+  }
+  return fmt::format(
+      "The solution rests at the equilibrium{}, which is unstable: another start, or a longer run, may "
+      "leave it.",
+      where);
+}
+
+}  // namespace
+
+void add_end_values(const simulation::Course& course, Result& result) {
+  const simulation::System& system = course.system();
+  const model::Model& model = system.model;
+  result.values.emplace_back("/time", course.time());
+  for (int i = 0; i < model.size(); ++i) {
+    result.values.emplace_back(state_key(model.state_names()[i]).pointer, course.value(i));
+  }
+  result.values.emplace_back("/steps", course.effort().steps);
+  result.say(fmt::format("Simulated to t = {:.7g} in {}.", course.time(),
+                         counted(course.effort().steps, "step", "steps")));
+  if (system.sensitivities() == 0) return;
+
+  Table& table = result.add_table("sensitivities");
+  table.column("state", Column::Type::text).texts = model.state_names();
+  Passage passage{"Sensitivities at the end:", table.path, {{"state", "state"}}};
+  for (int k = 0; k < system.sensitivities(); ++k) {
+    const std::string& parameter = model.parameter_names()[system.variations.parameters[k]];
+    Column& column = table.column(parameter_key(parameter));
+    for (int i = 0; i < model.size(); ++i) {
+      column.numbers[i] = course.value((k + 1) * model.size() + i);
+      result.values.emplace_back(sensitivity_key(parameter, model.state_names()[i]).pointer,
+                                 column.numbers[i]);
+    }
+    if (k < 8) passage.columns.push_back({column.key.name, "∂/∂" + model::display_name(parameter)});
+  }
+  result.summary.push_back(std::move(passage));
+}
+
+void add_attractor(const model::Model& model, Attractor attractor, Result& result) {
+  const std::optional<RestingPlace> place = confirm_equilibrium(model, attractor);
+  const bool is_periodic = attractor.kind == AttractorKind::periodic;
+  result.values.insert(result.values.end(),
+                       {{"/attractor/kind", name_of(attractor.kind)},
+                        {"/attractor/cycles", is_periodic ? Value(std::int64_t{attractor.cycles}) : Value()},
+                        {"/attractor/period", attractor.period},
+                        {"/attractor/lyapunov", attractor.lyapunov.value},
+                        {"/attractor/transient", attractor.from}});
+  if (place) {
+    for (int i = 0; i < model.size(); ++i) {
+      result.values.emplace_back("/attractor" + state_key(model.state_names()[i]).pointer, place->state[i]);
+    }
+    result.values.emplace_back("/attractor/stability", place->stability());
+    result.say(resting_words(model, *place));
+  } else if (attractor.kind == AttractorKind::undecided) {
+    result.values.emplace_back("/attractor/doubt", attractor.doubt);
+    result.say(fmt::format("The attractor is {}.{}", in_words(attractor),
+                           result.failure.empty() ? " A longer --until may decide it." : ""));
+  } else {
+    result.say(fmt::format("The attractor is {}.", in_words(attractor)));
+  }
+}
+
+void add_ranges(const simulation::Course& course, const simulation::Record& record,
+                const Attractor& attractor, Result& result) {
+  const model::Model& model = course.system().model;
+  Table& table = result.add_table("ranges", "/ranges");
+  table.column("state", Column::Type::text);
+  int left = 0;
+  for (int i = 0; i < model.size(); ++i) {
+    table.add_row();
+    table.set("state", model.state_names()[i]);
+    table.set("end", course.value(i));
+    table.set("min", record[i].whole.min);
+    table.set("max", record[i].whole.max);
+    table.set("settled_min", attractor.min[i]);
+    table.set("settled_max", attractor.max[i]);
+    table.set("left_box", record[i].left_box);
+    if (std::isnan(record[i].left_box) || ++left > 5) continue;
+    result.say(fmt::format("{} left its box [{}, {}] at t = {:.7g}.",
+                           model::display_name(model.state_names()[i]), model.states()[i].lower,
+                           model.states()[i].upper, record[i].left_box));
+  }
+  if (left > 5) result.say(fmt::format("In all, {} states left their boxes.", left));
+  result.summary.push_back(
+      {fmt::format("Ranges over the whole run, and settled (after t = {:.7g}):", attractor.from),
+       table.path,
+       {{"state", "state"},
+        {"end", "at the end", 10},
+        {"min", "min"},
+        {"max", "max"},
+        {"settled_min", "settled min"},
+        {"settled_max", "settled max"}}});
+}
+
+void add_exponents(const std::vector<simulation::Exponent>& exponents, const simulation::Record& record,
+                   Result& result) {
+  if (exponents.empty()) return;
+  Table& table = result.add_table("lyapunov");
+  table.column("exponent");
+  for (std::size_t k = 0; k < exponents.size(); ++k) {
+    table.add_row();
+    table.set("exponent", exponents[k].value);
+    table.set("error", exponents[k].error);
+    result.values.emplace_back(fmt::format("/lyapunov/{}", k), exponents[k].value);
+    result.values.emplace_back(fmt::format("/lyapunov_error/{}", k), exponents[k].error);
+  }
+  if (std::isnan(exponents.back().value)) {
+    result.warnings.emplace_back(
+        "Some Lyapunov exponents are null: the run was too short for them, or their "
+        "perturbations die out too fast to be measured.");
+  }
+  result.summary.push_back(
+      {fmt::format("Lyapunov exponents from t = {:.7g} on, with their standard errors:", record.from()),
+       table.path,
+       {{"exponent", "exponent", 6}, {"error", "±", 2}}});
+}
+
+}  // namespace lagfold::engine::simulate

@@ -1,0 +1,129 @@
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <lagfold/engine/simulate/request.hpp>
+
+namespace lagfold::engine::simulate {
+namespace {
+
+using Arity = OptionSpec::Arity;
+
+std::optional<double> positive_time(const Options& options, std::string_view name) {
+  const std::optional<double> value = options.number(name);
+  if (value && !(*value >= 1e-100 && *value <= 1e100)) {
+    throw InputError(options.text(name)->start,
+                     fmt::format("'{}' is a positive time, from 1e-100 to 1e100, not {}.", name, *value));
+  }
+  return value;
+}
+
+// The distinct items of a repeated, comma-separated option.
+template <class Lookup>
+std::vector<int> listed_indices(const Options& options, std::string_view name, Lookup lookup) {
+  std::vector<int> indices;
+  for (const Snippet& entry : options.all(name)) {
+    for (const Snippet& piece : split(entry, ',')) {
+      const int index = lookup(piece);
+      if (std::ranges::count(indices, index) == 0) indices.push_back(index);
+    }
+  }
+  return indices;
+}
+
+int read_exponent_count(const model::Model& model, const Options& options) {
+  const int count = options.integer("lyapunov", 1, 1000).value_or(0);
+  const bool has_delay = std::ranges::max(model.checked_lags(model.parameters())) > 0;
+  if (!has_delay && count > model.size()) {
+    throw InputError(options.text("lyapunov")->start,
+                     fmt::format("with no delay there is one exponent for each state. Ask for {} or fewer.",
+                                 model.size()));
+  }
+  return count;
+}
+
+}  // namespace
+
+std::vector<OptionSpec> run_length_options() {
+  return {{"until", Arity::once, "T", "The time to stop at (default: when the attractor is clear)"},
+          {"transient", Arity::once, "T",
+           "The time before which nothing counts as settled (default: half the run)"},
+          {"tolerance", Arity::once, "E", "The relative error allowed in a step (default 1e-8)"}};
+}
+
+simulation::AttractorOptions read_run_length(const Options& options) {
+  simulation::AttractorOptions length{.until = positive_time(options, "until"),
+                                      .transient = options.number("transient")};
+  length.tolerance = options.number("tolerance").value_or(length.tolerance);
+  if (!(length.tolerance >= 1e-14 && length.tolerance <= 1e-2)) {
+    throw InputError(options.text("tolerance")->start,
+                     fmt::format("the tolerance must lie between 1e-14 and 0.01, not {}.", length.tolerance));
+  }
+  if (length.transient && !(*length.transient >= 0 && *length.transient < length.until.value_or(0))) {
+    throw InputError(options.text("transient")->start,
+                     "the transient ends at zero or later, and before the run does. Give a larger --until.");
+  }
+  return length;
+}
+
+OptionSpec start_option() {
+  return {"start", Arity::repeated, "x=V,y=V",
+          "Start these states from constant values, not from the model's history"};
+}
+
+simulation::Start read_start(const model::Model& model, const Options& options) {
+  simulation::Start start{.parameters = model.parameters()};
+  for (const Snippet& entry : options.all("start")) {
+    for (const Snippet& piece : split(entry, ',')) {
+      const auto [name, value] = split_assignment(piece, "STATE=VALUE");
+      start.states.emplace_back(model.state_index(name), model::constant_value(value));
+    }
+  }
+  return start;
+}
+
+OptionSpec show_option() {
+  return {"show", Arity::repeated, "x,y", "The states that figures show (default: the first few)"};
+}
+
+std::vector<int> read_shown_states(const model::Model& model, const Options& options, int most) {
+  std::vector<int> shown =
+      listed_indices(options, "show", [&](const Snippet& name) { return model.state_index(name); });
+  if (shown.size() > 8)
+    throw InputError(options.text("show")->start, "a figure shows at most 8 states. Name fewer.");
+  for (int i = 0; !options.has("show") && i < std::min(most, model.size()); ++i) shown.push_back(i);
+  return shown;
+}
+
+std::vector<OptionSpec> request_options() {
+  std::vector<OptionSpec> specs = run_length_options();
+  specs.insert(
+      specs.end(),
+      {{"sensitivity", Arity::repeated, "p,q",
+        "Also follow the derivative of each state by these parameters"},
+       {"lyapunov", Arity::once, "K", "Also find the K largest Lyapunov exponents"},
+       start_option(),
+       {"every", Arity::once, "DT", "The time between stored samples (default: 1/20,000 of the run)"},
+       {"largest-step", Arity::once, "DT", "A limit on the step, so that a short smooth pulse is not missed"},
+       show_option()});
+  return specs;
+}
+
+Request read_request(const model::Model& model, const Options& options) {
+  const auto parameter = [&](const Snippet& name) { return model.parameter_index(name); };
+  Request request{
+      .length = read_run_length(options),
+      .start = read_start(model, options),
+      .variations = {listed_indices(options, "sensitivity", parameter), read_exponent_count(model, options)},
+      .limits = {.largest_step = positive_time(options, "largest-step").value_or(simulation::infinity)},
+      .every = positive_time(options, "every"),
+      .shown = read_shown_states(model, options, 4)};
+  if (request.every && !(request.length.until.value_or(simulation::infinity) / *request.every <= 1e9)) {
+    throw InputError(options.text("every")->start,
+                     request.length.until ? "this makes more than the limit of 10⁹ samples. Space them wider."
+                                          : "samples at a given spacing need an end. Add --until.");
+  }
+  return request;
+}
+
+}  // namespace lagfold::engine::simulate

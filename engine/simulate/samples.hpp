@@ -1,0 +1,67 @@
+// The stored views of a trajectory. Both read the dense output, so they never change the steps.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include <lagfold/engine/data/context.hpp>
+#include <lagfold/engine/data/result.hpp>
+#include <lagfold/simulation/course.hpp>
+
+namespace lagfold::engine::simulate {
+
+Key sensitivity_key(const std::string& parameter, const std::string& state);
+
+// The table `trajectory`: t, the states and the sensitivities at equal spacing, handed on block by block.
+class Trajectory {
+ public:
+  Trajectory(const simulation::Course& course, double spacing, const Context& context);
+
+  void observe();  // after each step
+  // Ends the table where the course has ended. Without a sink it goes into the result.
+  void finish(Result& result);
+
+ private:
+  void flush();
+
+  const simulation::Course* course_;
+  Sink* sink_;
+  double spacing_, last_time_ = 0;
+  std::int64_t next_ = 1;
+  Table block_;
+};
+
+// The table `portrait`: the last few thousand steps, closely enough sampled to draw smooth curves, in up to
+// three coordinates. Delayed values of the first stand in for missing states.
+class Portrait {
+ public:
+  struct Coordinate {
+    std::string column, label;
+    int state = 0;
+    double lag = 0;
+  };
+
+  Portrait(const simulation::Course& course, const std::vector<int>& shown);
+
+  void observe();
+  // A run too long to be drawn whole is drawn from `transient` on at the earliest.
+  [[nodiscard]] Table table(double transient) const;
+  [[nodiscard]] const std::vector<Coordinate>& coordinates() const { return coordinates_; }
+
+ private:
+  static constexpr std::size_t most_steps = 4000;
+
+  // A step, as the polynomials of the undelayed coordinates and samples of the delayed ones.
+  struct Step {
+    double start = 0, end = 0, scale = 0;
+    std::array<std::array<double, simulation::terms>, 3> numbers{};
+  };
+
+  const simulation::Course* course_;
+  std::vector<Coordinate> coordinates_;
+  std::vector<Step> steps_;  // a ring
+  std::size_t count_ = 0;
+};
+
+}  // namespace lagfold::engine::simulate

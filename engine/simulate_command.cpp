@@ -1,0 +1,108 @@
+#include <fmt/core.h>
+
+#include <lagfold/engine/command.hpp>
+#include <lagfold/engine/simulate/findings.hpp>
+#include <lagfold/engine/simulate/request.hpp>
+#include <lagfold/simulation/classify.hpp>
+#include <lagfold/simulation/integrator.hpp>
+
+namespace lagfold::engine {
+namespace {
+
+using simulation::Attractor;
+using simulation::AttractorKind;
+
+// A run of its own with one perturbation, which stores nothing.
+Attractor scout_attractor(const model::Model& model, const simulate::Request& request,
+                          const Context& context) {
+  simulation::AttractorOptions options = request.length;
+  options.start = request.start;
+  options.largest_step = request.limits.largest_step;
+  options.cancelled = [&] { return context.cancelled(); };
+  options.progress = [&](double time) {
+    context.report("Naming the attractor", time, options.until.value_or(0), "time units");
+  };
+  return simulation::find_attractor(model, options);
+}
+
+// Without `until`, the time that the attractor takes to become clear. A failure is run into again, and
+// stored.
+double run_length(const Attractor& scouted) {
+  if (!scouted.failure.empty()) return std::max(2 * scouted.from, scouted.to);
+  return scouted.to > 1e12 ? 100 : scouted.to;
+}
+
+// Chaos and tori are told apart by an exponent, which a plain run does not pay for unless it must.
+void adopt_exponent(const Attractor& scouted, Attractor& attractor) {
+  if (scouted.kind != AttractorKind::chaotic && scouted.kind != AttractorKind::quasi_periodic) return;
+  attractor.kind = scouted.kind;
+  attractor.lyapunov = scouted.lyapunov;
+}
+
+double sample_spacing(const simulation::System& system, double until) {
+  const int columns = system.states * (1 + system.sensitivities());
+  return until / (columns <= 100 ? 20'000 : 2000);
+}
+
+Result run_simulation(const model::Model& model, const Options& options, const Context& context) {
+  const simulate::Request request = simulate::read_request(model, options);
+  std::optional<Attractor> scouted;
+  if (!request.length.until) scouted = scout_attractor(model, request, context);
+  const double until = scouted ? run_length(*scouted) : *request.length.until;
+
+  const simulation::System system(model, request.variations);
+  simulation::Integrator<double> integrator(system, request.length.tolerance);
+  simulation::Course& course = integrator.start(request.start, request.limits);
+  simulation::Record record(course, request.length.tolerance);
+  simulation::Lyapunov lyapunov(course);
+  simulate::Trajectory trajectory(course, request.every.value_or(sample_spacing(system, until)), context);
+  simulate::Portrait portrait(course, request.shown);
+  record.open_window(request.length.transient.value_or(until / 2), until);
+  lyapunov.open_window(record.from(), until);
+
+  course.aim_at(until);
+  for (unsigned attempts = 0; course.status() == simulation::Status::running; ++attempts) {
+    if (attempts % 64 == 0) {
+      if (context.cancelled()) break;
+      context.report("Simulating", course.time(), until, "time units");
+    }
+    if (integrator.attempt() == 0) continue;
+    record.observe();
+    trajectory.observe();
+    portrait.observe();
+    lyapunov.observe();
+  }
+
+  Result result;
+  result.failure = course.status() != simulation::Status::running
+                       ? course.failure()
+                       : fmt::format("interrupted at t = {:.7g} of {:.7g}. The trajectory so far is kept.",
+                                     course.time(), until);
+  trajectory.finish(result);
+  result.tables.push_back(portrait.table(record.from()));
+  Attractor attractor = classify(course, record, lyapunov);
+  if (attractor.irregular && request.variations.perturbations == 0) {
+    adopt_exponent(scouted ? *scouted : scout_attractor(model, request, context), attractor);
+    if (context.cancelled())
+      result.failure = "interrupted while naming the attractor. The whole trajectory is kept.";
+  }
+  simulate::add_end_values(course, result);
+  simulate::add_attractor(model, attractor, result);
+  simulate::add_ranges(course, record, attractor, result);
+  simulate::add_exponents(lyapunov.exponents(), record, result);
+  simulate::add_figures(system, request.shown, portrait, result);
+  return result;
+}
+
+}  // namespace
+
+Command simulate_command() {
+  return {.name = "simulate",
+          .purpose = "A trajectory, with its attractor, sensitivities and Lyapunov exponents",
+          .example = "lagfold simulate configs/food_chain.toml --set tau=2.3 --until 2000",
+          .options = simulate::request_options(),
+          .always_stores = true,
+          .run = run_simulation};
+}
+
+}  // namespace lagfold::engine

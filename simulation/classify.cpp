@@ -1,0 +1,268 @@
+#include <fmt/core.h>
+
+#include <lagfold/simulation/classify.hpp>
+
+namespace lagfold::simulation {
+namespace {
+
+constexpr int longest_cycle = 128;       // peaks
+constexpr double settled_within = 2e-3;  // of a state's range or size: the motion that may be left
+
+Range window_range(const StateRecord& state) {
+  Range range;
+  for (const Range& quarter : state.quarters) {
+    if (!(quarter.width() >= 0)) continue;
+    range.include(quarter.min);
+    range.include(quarter.max);
+  }
+  return range;
+}
+
+bool is_at_rest(const StateRecord& state, double noise, double size) {
+  const auto width = [&](int q) { return state.quarters[q].width(); };
+  const bool grows = width(3) > 20 * width(0) && width(3) > 2 * width(2) && width(2) > 2 * width(1) &&
+                     width(1) > 2 * width(0);
+  if (width(3) <= 3 * noise) return !grows;
+  const double ratio = std::max(width(3) / width(2), width(2) / width(1));
+  return ratio < 0.8 && width(3) / (1 - ratio) <= settled_within * size / 2;
+}
+
+// The peaks of one state, compared with those `p` earlier.
+class Repetition {
+ public:
+  Repetition(const StateRecord& state, double tolerance)
+      : peaks_(&state.peaks), count_(static_cast<int>(state.peaks.size())) {
+    const Range range = window_range(state);
+    range_ = range.width();
+    noise_ = std::min(300 * std::max(tolerance, 1e-11) * std::max(range.max, -range.min) / range_, 3e-4);
+  }
+
+  // The fewest peaks after which they repeat, or zero.
+  [[nodiscard]] int cycle() const {
+    for (int p = 1; p <= longest_cycle && count_ - p - 1 >= std::max(4, 2 * p); ++p) {
+      const double left = distance_left(p);
+      if (!(left <= settled_within)) continue;
+      // An orbit that is approached from alternate sides repeats after a multiple of its period first.
+      for (int q = 1; q <= p; ++q) {
+        if (p % q == 0 && (q == p || mismatch(q, count_ - p, count_) <= 4 * left)) return q;
+      }
+    }
+    return 0;
+  }
+
+  [[nodiscard]] double period(int p, int earlier = 0) const {
+    return (*peaks_)[count_ - 1 - earlier].time - (*peaks_)[count_ - 1 - earlier - p].time;
+  }
+
+ private:
+  [[nodiscard]] double mismatch(int p, int from, int to) const {
+    const std::deque<Peak>& peaks = *peaks_;
+    const double time_scale = period(p);
+    double largest = 0;
+    for (int j = from; j < to; ++j) {
+      const double spacing =
+          (peaks[j].time - peaks[j - 1].time) - (peaks[j - p].time - peaks[j - p - 1].time);
+      largest = std::max({largest, std::abs(peaks[j].value - peaks[j - p].value) / range_,
+                          std::abs(peaks[j].trough - peaks[j - p].trough) / range_,
+                          0.1 * std::abs(spacing) / time_scale});
+    }
+    return largest;
+  }
+
+  // How far the peaks have yet to move, by summing the mismatches as a geometric series. Chaos may shadow an
+  // orbit for a while, so the mismatch must have fallen through most of the window.
+  [[nodiscard]] double distance_left(int p) const {
+    const int parts = count_ - p - 1 >= 4 * p ? 4 : 2, length = (count_ - p - 1) / parts;
+    const auto part = [&](int back) {
+      return mismatch(p, count_ - (back + 1) * length, count_ - back * length);
+    };
+    if (mismatch(p, count_ - p, count_) > settled_within) return infinity;
+    const double last = part(0), before = part(1);
+    if (last <= noise_ && before <= noise_) {
+      const int span = p * ((count_ - 1) / (2 * p));
+      return std::max(noise_, std::abs(peaks_->back().value - (*peaks_)[count_ - 1 - span].value) / range_);
+    }
+    if (!(last < before) || (parts == 4 ? part(2) < before && part(2) > noise_ : before > settled_within))
+      return infinity;
+    const double contraction = std::pow(last / before, static_cast<double>(p) / length);
+    return std::max(noise_, mismatch(p, count_ - p, count_) / (1 - contraction));
+  }
+
+  const std::deque<Peak>* peaks_;
+  int count_;
+  double range_ = 0, noise_ = 0;
+};
+
+class Classifier {
+ public:
+  Classifier(const Course& course, const Record& record) : course_(&course), record_(&record) {
+    answer_.from = record.from();
+    answer_.to = course.time();
+    for (int i = 0; i < course.system().states; ++i) {
+      const Range range = window_range(record[i]);
+      const bool is_seen = range.width() >= 0;
+      answer_.state.push_back(course.value(i));
+      answer_.min.push_back(is_seen ? range.min : undefined);
+      answer_.max.push_back(is_seen ? range.max : undefined);
+      if (!is_at_rest(record[i], record.noise(i, course.value(i)), course.size(i))) moving_.push_back(i);
+    }
+    answer_.minima.resize(answer_.state.size());
+    answer_.maxima.resize(answer_.state.size());
+    for (const int i : moving_) list_peaks(i, Record::most_peaks);
+  }
+
+  Attractor run(const Lyapunov& lyapunov, int least_peaks) {
+    if (const auto exponents = lyapunov.exponents(); !exponents.empty()) answer_.lyapunov = exponents.front();
+    answer_.failure = course_->failure();
+    answer_.unbounded = course_->status() == Status::unbounded;
+    if (course_->time() < record_->to()) {
+      answer_.doubt = "the run ended early";
+    } else if (record_->to() - record_->from() < 4 * course_->lags().longest) {
+      answer_.doubt = "the run covers too few delays";
+    } else if (moving_.empty()) {
+      answer_.kind = AttractorKind::equilibrium;
+      answer_.min = answer_.max = answer_.state;
+    } else if (!find_period()) {
+      judge_irregular(lyapunov, least_peaks);
+    }
+    return answer_;
+  }
+
+ private:
+  [[nodiscard]] const StateRecord& state(int i) const { return (*record_)[i]; }
+
+  void list_peaks(int i, std::size_t count) {
+    const std::deque<Peak>& peaks = state(i).peaks;
+    answer_.minima[i].clear();
+    answer_.maxima[i].clear();
+    for (std::size_t j = peaks.size() - std::min(count, peaks.size()); j < peaks.size(); ++j) {
+      answer_.minima[i].push_back(peaks[j].trough);
+      answer_.maxima[i].push_back(peaks[j].value);
+    }
+  }
+
+  struct Cycle {
+    int peaks = 0;
+    double period = 0, drift = 0;
+  };
+
+  bool find_period() {
+    std::vector<Cycle> cycles;
+    for (const int i : moving_) {
+      const Repetition repetition(state(i), record_->tolerance());
+      const int p = repetition.cycle();
+      const double period = p > 0 ? repetition.period(p) : 0;
+      if (p == 0 || course_->time() - state(i).peaks.back().time > 1.5 * period) return false;
+      cycles.push_back({p, period, std::abs(1 - repetition.period(p, p) / period)});
+    }
+    each_repeats_ = true;
+    const double longest = std::ranges::max(cycles, {}, &Cycle::period).period;
+    const double slack = 1e-5 + 30 * std::ranges::max(cycles, {}, &Cycle::drift).drift;
+    for (int multiple = 1; multiple <= 12; ++multiple) {
+      const auto fits = [&](const Cycle& cycle) {
+        const double ratio = multiple * longest / cycle.period;
+        return std::abs(ratio - std::round(ratio)) <= slack * ratio;
+      };
+      if (!std::ranges::all_of(cycles, fits)) continue;
+      describe_orbit(cycles, multiple * longest);
+      return true;
+    }
+    return false;
+  }
+
+  // k is the fewest peaks that a state has in a period, unless no state makes so many full swings: a bump on
+  // a flank is not a cycle.
+  void describe_orbit(const std::vector<Cycle>& cycles, double period) {
+    answer_.kind = AttractorKind::periodic;
+    answer_.min = answer_.max = answer_.state;
+    int fewest_peaks = std::numeric_limits<int>::max(), most_swings = 1;
+    for (std::size_t m = 0; m < moving_.size(); ++m) {
+      const int i = moving_[m], repeats = static_cast<int>(std::lround(period / cycles[m].period));
+      list_peaks(i, cycles[m].peaks);
+      answer_.min[i] = std::ranges::min(answer_.minima[i]);
+      answer_.max[i] = std::ranges::max(answer_.maxima[i]);
+      const double middle = (answer_.min[i] + answer_.max[i]) / 2;
+      int swings = 0;
+      for (int j = 0; j < cycles[m].peaks; ++j)
+        swings += answer_.minima[i][j] < middle && answer_.maxima[i][j] >= middle ? 1 : 0;
+      fewest_peaks = std::min(fewest_peaks, repeats * cycles[m].peaks);
+      most_swings = std::max(most_swings, repeats * swings);
+    }
+    answer_.cycles = std::min(fewest_peaks, most_swings);
+    const Cycle steadiest = std::ranges::min(cycles, {}, &Cycle::drift);
+    answer_.period = std::round(period / steadiest.period) * steadiest.period;
+  }
+
+  // The least of a state's four ranges over the largest.
+  [[nodiscard]] double steadiness(int i) const {
+    const auto [least, most] = std::ranges::minmax(state(i).quarters, {}, &Range::width);
+    return least.width() / most.width();
+  }
+
+  // Whether the peaks leave no wide gap, and span the same interval early and late.
+  [[nodiscard]] bool peaks_fill_interval(int i) const {
+    std::vector<double> heights = answer_.maxima[i];
+    const auto third = std::ssize(heights) / 3;
+    if (third < 10) return false;
+    const auto early = std::ranges::minmax(std::span(heights).first(third));
+    const auto late = std::ranges::minmax(std::span(heights).last(third));
+    std::ranges::sort(heights);
+    const double spread = heights.back() - heights.front();
+    int distinct = 1;
+    for (std::size_t j = 1; j < heights.size(); ++j)
+      distinct += heights[j] - heights[j - 1] > 1e-4 * spread ? 1 : 0;
+    return distinct >= third &&
+           std::abs(early.min - late.min) + std::abs(early.max - late.max) < 0.02 * spread &&
+           spread > 1e-3 * (answer_.max[i] - answer_.min[i]);
+  }
+
+  // The common rate at which the moving states' ranges shrink.
+  [[nodiscard]] double decay() const {
+    double slowest = infinity;
+    for (const int i : moving_) {
+      const auto width = [&](int q) { return state(i).quarters[q].width(); };
+      if (!(width(3) < 0.98 * width(2) && width(2) < 0.98 * width(1))) return undefined;
+      slowest = std::min(slowest, std::log(width(1) / width(3)) * 2 / (answer_.to - answer_.from));
+    }
+    return slowest;
+  }
+
+  void judge_irregular(const Lyapunov& lyapunov, int least_peaks) {
+    const int busiest = std::ranges::max(moving_, {}, [&](int i) { return state(i).peaks.size(); });
+    const bool has_peaks = std::ssize(state(busiest).peaks) >= least_peaks;
+    const auto [exponent, error] = answer_.lyapunov;
+    const double growth = exponent * (answer_.to - answer_.from);
+    const bool is_steady = std::ranges::all_of(moving_, [&](int i) { return steadiness(i) > 0.9; });
+    const bool is_neutral = course_->system().model.is_autonomous() ? std::abs(growth) < 2 : growth < 2;
+    answer_.decay = decay();
+    answer_.irregular = has_peaks && std::ranges::any_of(moving_, [&](int i) { return steadiness(i) > 0.5; });
+    if (answer_.irregular && exponent > 3 * error && growth > 8 && lyapunov.recent_rate() > 0.25 * exponent) {
+      answer_.kind = AttractorKind::chaotic;
+    } else if (answer_.irregular && is_steady && is_neutral &&
+               (each_repeats_ ||
+                std::ranges::any_of(moving_, [&](int i) { return peaks_fill_interval(i); }))) {
+      answer_.kind = AttractorKind::quasi_periodic;
+    } else if (answer_.decay > 0) {
+      answer_.doubt = "the motion is still dying down";
+    } else if (!has_peaks) {
+      answer_.doubt = fmt::format("{} is still moving, and has too few peaks to judge by",
+                                  course_->system().model.state_names()[busiest]);
+    } else {
+      answer_.doubt = "the peaks do not repeat yet, and there is no clear sign of chaos or of a torus";
+    }
+  }
+
+  const Course* course_;
+  const Record* record_;
+  std::vector<int> moving_;
+  bool each_repeats_ = false;
+  Attractor answer_;
+};
+
+}  // namespace
+
+Attractor classify(const Course& course, const Record& record, const Lyapunov& lyapunov, int least_peaks) {
+  return Classifier(course, record).run(lyapunov, least_peaks);
+}
+
+}  // namespace lagfold::simulation

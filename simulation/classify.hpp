@@ -1,0 +1,20 @@
+// Names the attractor from a window of a trajectory. Each name needs evidence of its own, and without it the
+// answer is `undecided`:
+//
+//   equilibrium     every state is still, or its range shrinks geometrically and little motion is left
+//   periodic        every moving state's peaks repeat, in height and spacing, ever more closely
+//   chaotic         many peaks, a steady range, and an exponent that is clearly positive to the end
+//   quasi-periodic  many peaks that fill a steady interval, and no growth of perturbations
+#pragma once
+
+#include <lagfold/simulation/attractor.hpp>
+#include <lagfold/simulation/lyapunov.hpp>
+#include <lagfold/simulation/record.hpp>
+
+namespace lagfold::simulation {
+
+// `least_peaks` are needed for an answer that is not an equilibrium or periodic.
+Attractor classify(const Course& course, const Record& record, const Lyapunov& lyapunov,
+                   int least_peaks = 40);
+
+}  // namespace lagfold::simulation

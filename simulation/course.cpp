@@ -1,0 +1,237 @@
+// The choice of steps, their iteration where they outrun a lag, and their acceptance.
+#include <algorithm>
+
+#include <lagfold/simulation/course.hpp>
+
+namespace lagfold::simulation {
+namespace {
+
+constexpr double step_safety = 0.8, largest_growth = 5;
+constexpr int most_sweeps = 10;
+
+}  // namespace
+
+void Course::aim_at(double goal) {
+  if (failed()) return;
+  goal_ = goal;
+  // A state at rest gives no warning of a pulse in t that a long step would miss.
+  largest_step_ = std::min(limits_.largest_step, system_->model.is_autonomous() ? infinity : goal / 500);
+  status_ = goal > time_ ? Status::running : Status::arrived;
+}
+
+void Course::prepare() {
+  if (iteration_.sweeps == 0) {
+    choose_step();
+    if (lane_.clock[1] > lags().shortest + resolution(step_end_)) add_first_iterate();
+  }
+  look_back(*system_, lags(), history_, cursors_, lane_);
+}
+
+void Course::choose_step() {
+  double h = std::min(proposal_, largest_step_);
+  const double stop = std::min(breakpoints_.next(), goal_), room = stop - time_;
+  if (room <= 1.05 * h) h = room;
+  // Several steps of one lag are cheaper than a few sweeps over a longer one.
+  const double lag = lags().shortest;
+  if (h > lag + resolution(time_ + h) && h < iteration_.cost * lag) h = lag;
+  step_end_ = room <= h + resolution(time_ + h) ? stop : time_ + h;
+  lane_.clock[0] = time_;
+  lane_.clock[1] = step_end_ - time_;
+}
+
+// The last step's polynomial carried on, if it is near enough to be trusted, and else a tangent line.
+void Course::add_first_iterate() {
+  const double h = lane_.clock[1];
+  Piece& iterate = history_.add(time_, h);
+  iterate.end = step_end_;
+  const Piece& last = history_[history_.end() - 2];
+  const double ratio = h * last.scale;
+  const bool carry_on = !after_corner_ && ratio < 2.5;
+  for (int c = 0; c < components_; ++c) {
+    double* a = iterate.of(c);
+    std::fill_n(a, terms, 0.0);
+    if (carry_on) {
+      std::copy_n(last.of(c), terms, a);
+      for (int done = 0; done < terms - 1; ++done) {
+        for (int k = terms - 2; k >= done; --k) a[k] += a[k + 1];
+      }
+      double power = 1;
+      for (int k = 1; k < terms; ++k) a[k] *= power *= ratio;
+    } else if (!restart_) {
+      a[1] = h * rate(0, c);
+    }
+    a[0] = lane_.state[c];
+  }
+  iteration_.sweeps = 1;
+}
+
+void Course::store_dense_output(Piece& piece) const {
+  for (int k = 0; k < components_ * terms; ++k) piece.coefficients[k] = lane_.dense[k];
+}
+
+// Replaces the iterate. An iteration that will not converge is rejected here.
+bool Course::iteration_has_converged() {
+  Piece& iterate = history_.last();
+  const int n = system_->states;
+  double change = 0;
+  for (int block = 0; block < system_->blocks(); ++block) {
+    const auto extent = [&](int c) { return std::max(std::abs(lane_.state[c]), std::abs(lane_.next[c])); };
+    double norm = block == 0 ? 1 : lane_.sizes[n + block - 1];
+    for (int i = 0; i < n && block > 0; ++i) norm = std::max(norm, extent(block * n + i) / size(i));
+    for (int i = 0, c = block * n; i < n; ++i, ++c) {
+      std::array<double, terms> difference{};
+      for (int k = 0; k < terms; ++k) difference[k] = lane_.dense[c * terms + k] - iterate.of(c)[k];
+      const double allowed =
+          allowance_->relative[c] * extent(c) + allowance_->floor[c] * norm * size(i) + 1e-200;
+      for (const double theta : {0.3, 0.65, 1.0}) {
+        change = std::max(change, std::abs(polynomial_value(difference.data(), theta)) / allowed);
+      }
+    }
+  }
+  store_dense_output(iterate);
+  const int sweeps = iteration_.sweeps++;
+  const double contraction = sweeps > 1 ? change / iteration_.change : 1;
+  iteration_.change = change;
+  if (change <= 0.2 || (change <= 2 && contraction <= 0.1)) {
+    iteration_.cost = std::max(sweeps, 2) + 0.5;
+    return true;
+  }
+  if (sweeps >= most_sweeps || (sweeps >= 3 && contraction > 0.7)) {
+    iteration_.cost = most_sweeps;
+    reject(0.5);
+  }
+  return false;
+}
+
+bool Course::conclude() {
+  ++effort_.attempts;
+  const double error = lane_.errors[0];
+  const bool was_iterating = iteration_.sweeps > 0;
+  bool stepped = false;
+  if (!std::isfinite(error)) {
+    reject(0.2);
+  } else if (was_iterating && (error <= 1 || iteration_.sweeps < 3) && !iteration_has_converged()) {
+    // Another sweep follows, or a shorter step.
+  } else if (error > 1) {
+    reject(std::max(0.2, step_safety / lane_.errors[1]));
+  } else {
+    accept();
+    stepped = true;
+  }
+  if (status_ == Status::running && iteration_.sweeps == 0 && proposal_ <= 4 * resolution(time_) + 1e-290) {
+    if (!stepped && hop_over_switch()) return true;
+    explain_stall();
+  }
+  if (status_ == Status::running && effort_.attempts % 256 == 0) check_pace();
+  return stepped;
+}
+
+void Course::reject(double factor) {
+  if (std::exchange(iteration_.sweeps, 0) > 0) history_.drop_last();
+  proposal_ = factor * lane_.clock[1];
+  after_rejection_ = true;
+}
+
+void Course::accept() {
+  const double h = lane_.clock[1];
+  if (std::exchange(iteration_.sweeps, 0) == 0) store_dense_output(history_.add(time_, h));
+  Piece& piece = history_.last();
+  piece.end = step_end_;
+  for (int c = 0; c < components_; ++c) {
+    lane_.state[c] = lane_.next[c];
+  }
+
+  double growth = step_safety / (lane_.errors[1] + 1e-30);
+  if (std::exchange(after_rejection_, false)) growth = std::min(growth, 1.0);
+  std::optional<double> crossing;
+  if (!switch_sizes_.empty() && may_cross_switch(growth)) crossing = probe_.find_crossing(history_);
+  // A step that was cut short says little against the longer one that had been proposed.
+  proposal_ =
+      h < 0.1 * proposal_ && growth >= 2 ? proposal_ : std::min(growth * h, largest_growth * proposal_);
+  proposal_ = std::min({proposal_, largest_growth * largest_step_, 1e300});
+
+  for (int c = 0; c < components_; ++c) lane_.rates[c] = rate(tableau::end_stage, c);
+  if (crossing) {
+    piece.end = std::min(std::max(*crossing, time_ + resolution(time_)), step_end_);
+    for (int c = 0; c < components_; ++c) lane_.state[c] = piece.value(c, piece.end);
+    idle_switches_ = piece.end - time_ < 1e-7 * h + 8 * resolution(time_) ? idle_switches_ + 1 : 0;
+    proposal_ = std::min(proposal_, std::max(2 * h, 100 * resolution(step_end_)));
+  }
+  arrive(crossing.has_value());
+}
+
+// Judges by the switching functions at the stages. These do not enter the error, so `growth` is limited to
+// what keeps them resolved.
+bool Course::may_cross_switch(double& growth) {
+  bool suspect = false;
+  for (int k = 0; k < std::ssize(switch_sizes_); ++k) {
+    double least = infinity, most = -infinity, roughness = 0;
+    for (int stage = 1; stage < tableau::stages; ++stage) {
+      const double g = rate(stage, components_ + k);
+      suspect = suspect || system_->switches[k].leaves(probe_.modes()[k], g);
+      least = std::min(least, g);
+      most = std::max(most, g);
+      roughness += tableau::error5[stage] * (g - rate(0, components_ + k));
+    }
+    lane_.rates[components_ + k] = rate(tableau::end_stage, components_ + k);
+    const double extent = std::max(most, -least);
+    suspect = suspect || std::min(std::abs(least), std::abs(most)) < 0.2 * (most - least);
+    if (!std::isfinite(extent + roughness)) continue;
+    switch_sizes_[k] = std::max(switch_sizes_[k], extent);
+    const double allowed = 1e-5 * extent + 1e-9 * switch_sizes_[k] + 1e-14 * size(0);
+    growth = std::min(growth, std::max(0.9, root(root(allowed / std::abs(roughness)))));
+  }
+  return suspect;
+}
+
+// The history's last piece has been accepted, and the state is that at its end.
+void Course::arrive(bool at_switch) {
+  ++effort_.steps;
+  time_ = history_.last().end;
+  after_corner_ = breakpoints_.pass(time_);
+  bool is_new_corner = at_switch && probe_.cross_switch(history_, lane_.state);
+  if (after_corner_) is_new_corner = probe_.cross_breakpoint(history_, lane_.state) || is_new_corner;
+  if (is_new_corner) breakpoints_.add_source(time_, time_);
+  restart_ = after_corner_ = after_corner_ || at_switch;
+  history_.drop_before(history_.last().start - lags().longest - 4 * resolution(time_ + lags().longest));
+  if (time_ >= goal_) status_ = Status::arrived;
+  check_sizes();
+}
+
+// A branch such as sqrt(max(x, 0)) has no continuation past its switch, so steps shrink to nothing before it.
+// One short straight step then crosses.
+bool Course::hop_over_switch() {
+  if (switch_sizes_.empty() || std::isfinite(lane_.errors[0])) return false;
+  const double h = std::min(1024 * resolution(time_), goal_ - time_);
+  if (!(h > 0)) return false;
+  Piece& piece = history_.add(time_, h);
+  std::ranges::fill(piece.coefficients, 0.0);
+  for (int c = 0; c < components_; ++c) {
+    piece.of(c)[0] = lane_.state[c];
+    piece.of(c)[1] = h * rate(0, c);
+  }
+  const bool is_finite = std::ranges::all_of(piece.coefficients, [](double a) { return std::isfinite(a); });
+  if (!is_finite || !probe_.find_crossing(history_)) {
+    history_.drop_last();
+    return false;
+  }
+  for (int c = 0; c < components_; ++c) lane_.state[c] = piece.value(c, piece.end);
+  proposal_ = 1024 * h;
+  arrive(true);
+  return true;
+}
+
+void Course::combine_tangents(int target, double keep, int source, double add) {
+  const int n = system_->states;
+  for (auto k = history_.begin(); k < history_.end(); ++k) {
+    double* to = history_[k].of(target * n);
+    const double* from = history_[k].of(source * n);
+    for (int m = 0; m < n * terms; ++m) to[m] = keep * to[m] + add * from[m];
+  }
+  for (const LaneArray& array : {lane_.state, lane_.rates}) {
+    for (int i = 0; i < n; ++i)
+      array[target * n + i] = keep * array[target * n + i] + add * array[source * n + i];
+  }
+}
+
+}  // namespace lagfold::simulation

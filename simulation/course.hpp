@@ -1,0 +1,110 @@
+// One trajectory, in one lane of an Integrator: its history, and every decision about its steps. Nothing here
+// sees another lane, so the numbers do not depend on the company that a trajectory keeps.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <lagfold/simulation/breakpoints.hpp>
+#include <lagfold/simulation/probe.hpp>
+
+namespace lagfold::simulation {
+
+struct StepLimits {
+  double largest_step = infinity;
+  double most_attempts = infinity;
+};
+
+enum class Status { running, arrived, unbounded, not_a_number, stiff, stalled, sliding, bad_lag };
+
+struct Effort {
+  std::int64_t steps = 0, attempts = 0;  // attempts include rejections and iterations
+};
+
+class Course {
+ public:
+  Course(const System& system, const Allowance& allowance, const LaneAttempt& lane, const Start& start,
+         const StepLimits& limits);
+
+  // Runs on, up to exactly this time.
+  void aim_at(double goal);
+
+  [[nodiscard]] Status status() const { return status_; }
+  [[nodiscard]] bool failed() const { return status_ > Status::arrived; }
+  // With the time, the state or expression, the cause and a way forward.
+  [[nodiscard]] const std::string& failure() const { return failure_; }
+  [[nodiscard]] double time() const { return time_; }
+  [[nodiscard]] double value(int component) const { return lane_.state[component]; }
+  [[nodiscard]] double size(int state) const { return lane_.sizes[state]; }  // the largest so far
+  // After a step, its last piece is that step.
+  [[nodiscard]] const History& history() const { return history_; }
+  [[nodiscard]] const Lags& lags() const { return probe_.lags(); }
+  [[nodiscard]] const Effort& effort() const { return effort_; }
+  [[nodiscard]] const System& system() const { return *system_; }
+  [[nodiscard]] const Probe& probe() const { return probe_; }
+
+  // After a step: block `target` becomes keep·target + add·source, over the whole history.
+  void combine_tangents(int target, double keep, int source, double add);
+
+  // For the Integrator. Before an attempt: sets the clock and the delayed values.
+  void prepare();
+  // Whether f may have jumped, so that the modes and the first stage's rates must be renewed.
+  bool take_restart() { return std::exchange(restart_, false); }
+  // After an attempt: true if it made a step.
+  bool conclude();
+
+ private:
+  void begin(const Start& start);
+  void choose_first_step();
+  void choose_step();
+  void add_first_iterate();
+  void store_dense_output(Piece& piece) const;
+  bool iteration_has_converged();
+  void reject(double factor);
+  void accept();
+  bool may_cross_switch(double& growth);
+  void arrive(bool at_switch);
+  bool hop_over_switch();
+
+  void fail(Status status, std::string message);
+  void check_sizes();
+  void check_pace();
+  void explain_stall();
+  [[nodiscard]] std::vector<double> stage_slots(int stage) const;
+  [[nodiscard]] std::string component_name(int component) const;
+  [[nodiscard]] double rate(int stage, int output) const { return lane_.rates[stage * outputs_ + output]; }
+
+  const System* system_;
+  const Allowance* allowance_;
+  LaneAttempt lane_;
+  StepLimits limits_;
+  int components_, outputs_;
+  Probe probe_;
+  History history_;
+  std::vector<History::Index> cursors_;
+  Breakpoints breakpoints_;
+
+  Status status_ = Status::arrived;
+  std::string failure_;
+  Effort effort_;
+  double time_ = 0, goal_ = 0, step_end_ = 0, largest_step_ = infinity;
+  double proposal_ = 0;  // the step that the error alone would allow
+  bool restart_ = true, after_rejection_ = false, after_corner_ = true;
+
+  struct Iteration {
+    int sweeps = 0;  // zero unless the step is longer than a lag
+    double change = 0;
+    double cost = 3;  // the sweeps that a step is expected to take
+  } iteration_;
+
+  struct Pace {
+    double time = 0;
+    int samples = 0, stiff = 0;
+  } pace_;
+  int idle_switches_ = 0;  // in a row, with no time between them
+  std::vector<double> switch_sizes_;
+};
+
+}  // namespace lagfold::simulation

@@ -1,0 +1,145 @@
+// A trajectory's history, its value at t = 0 and its first step.
+#include <algorithm>
+#include <numbers>
+#include <random>
+
+#include <fmt/core.h>
+
+#include <lagfold/model/evaluator.hpp>
+#include <lagfold/simulation/course.hpp>
+
+namespace lagfold::simulation {
+namespace {
+
+// Every component for t ≤ 0. Perturbations are waves of distinct frequencies and random phases, so that they
+// are independent and lean towards every direction.
+class StartingValues {
+ public:
+  StartingValues(const System& system, const Start& start, const Probe& probe)
+      : system_(&system), start_(&start), tape_(system.model.history_tape(system.variations.parameters)) {
+    tape_.set_parameters(probe.parameters());
+    if (probe.lags().longest > 0) frequency_ = std::numbers::pi / probe.lags().longest;
+    std::minstd_rand random(1);  // NOLINT(bugprone-random-generator-seed): runs must repeat
+    phases_.resize(system.variations.perturbations * system.states);
+    for (double& phase : phases_) phase = static_cast<double>(random() % 6283) / 1000;
+
+    sizes_.assign(system.states, 1);
+    std::vector<double> initial(system.components()), earlier(system.components());
+    write(0, true, initial);
+    write(-probe.lags().longest / 2, false, earlier);
+    for (int i = 0; i < system.states; ++i) {
+      const model::State& state = system.model.states()[i];
+      const double given = std::max(std::abs(initial[i]), std::abs(earlier[i]));
+      const double guess =
+          1e-3 * (state.has_range && state.upper > state.lower ? state.upper - state.lower : 1);
+      sizes_[i] = given > 1e-9 * guess || (given > 0 && !state.has_range) ? given : guess;
+    }
+  }
+
+  [[nodiscard]] double size(int state) const { return sizes_[state]; }
+
+  void write(double time, bool initial, std::vector<double>& values) {
+    const int n = system_->states, sensitivities = system_->sensitivities();
+    tape_.inputs()[0] = time;
+    tape_.run();
+    for (int block = 0; block <= sensitivities; ++block) {
+      const int first = block == 0 ? (initial ? 2 : 0) : 1 + 2 * block + (initial ? 1 : 0);
+      std::copy_n(tape_.outputs().begin() + first * n, n, values.begin() + block * n);
+      for (const auto& [state, value] : start_->states) values[block * n + state] = block == 0 ? value : 0;
+    }
+    for (int k = 0; k < system_->variations.perturbations; ++k) {
+      for (int i = 0; i < n; ++i) {
+        values[(1 + sensitivities + k) * n + i] =
+            sizes_[i] * std::cos(k * frequency_ * time + phases_[k * n + i]);
+      }
+    }
+  }
+
+ private:
+  const System* system_;
+  const Start* start_;
+  model::Evaluator<double> tape_;
+  double frequency_ = 0;
+  std::vector<double> phases_, sizes_;
+};
+
+}  // namespace
+
+Course::Course(const System& system, const Allowance& allowance, const LaneAttempt& lane, const Start& start,
+               const StepLimits& limits)
+    : system_(&system),
+      allowance_(&allowance),
+      lane_(lane),
+      limits_(limits),
+      components_(system.components()),
+      outputs_(system.outputs()),
+      probe_(system, start.parameters.empty() ? system.model.parameters() : start.parameters),
+      history_(components_),
+      cursors_(system.layout.lags),
+      breakpoints_(lags().values),
+      switch_sizes_(system.switches.size()) {
+  begin(start);
+  for (int j = 0; j < system.layout.lags; ++j) {
+    const double lag = lags().values[j];
+    if (lag >= 0 && std::isfinite(lag)) continue;
+    fail(Status::bad_lag,
+         fmt::format("The lag {} is {}, and must be zero or positive.", system.model.lag_texts()[j],
+                     std::isnan(lag) ? "undefined"
+                     : lag < 0       ? "negative"
+                                     : "infinite"));
+  }
+  if (failed()) return;
+  probe_.cross_breakpoint(history_, lane_.state);
+  choose_first_step();
+}
+
+void Course::begin(const Start& start) {
+  StartingValues source(*system_, start, probe_);
+  const int n = system_->states;
+  for (int i = 0; i < n; ++i) lane_.sizes[i] = source.size(i);
+  for (int k = 0; k + 1 < system_->blocks(); ++k) {
+    // A sensitivity matters once p·∂x/∂p is a noticeable part of x.
+    const bool is_sensitivity = k < system_->sensitivities();
+    const double parameter =
+        is_sensitivity ? std::abs(probe_.parameters()[system_->variations.parameters[k]]) : 0;
+    lane_.sizes[n + k] = !is_sensitivity ? 0 : parameter > 0 ? 1e-3 / std::max(parameter, 1.0) : 1e-3;
+  }
+  for (std::size_t r = 0; r < system_->reads.size(); ++r) {
+    lane_.follows[r] = 1;
+    for (int m = 0; m < padded_nodes; ++m) lane_.looked[r * padded_nodes + m] = 0;
+  }
+
+  std::vector<double> initial(components_);
+  source.write(0, true, initial);
+  for (int c = 0; c < components_; ++c) lane_.state[c] = initial[c];
+
+  // Only what a lag reaches is asked of the history; the rest is held at its value at t = 0.
+  std::vector<bool> is_read(components_);
+  for (const System::Read& read : system_->reads) is_read[read.component] = true;
+  const double length = std::isfinite(lags().longest) ? lags().longest : 0;
+  const HistoryFit fit = fit_history(history_, components_, length > 0 ? length : 1, allowance_->relative[0],
+                                     [&](double time, std::vector<double>& values) {
+                                       source.write(length > 0 ? time : 0, false, values);
+                                       for (int c = 0; c < components_; ++c) {
+                                         if (!is_read[c]) values[c] = initial[c];
+                                       }
+                                     });
+  if (fit.failed_component >= 0) {
+    fail(Status::not_a_number,
+         fmt::format("The history of {} is not a finite number, or varies too fast to follow, at t = {:.7g}. "
+                     "Change its 'start'.",
+                     component_name(fit.failed_component), fit.failed_time + 0.0));
+  }
+  breakpoints_.add_source(0, 0);
+  for (const double corner : fit.corners) breakpoints_.add_source(corner, 0);
+}
+
+void Course::choose_first_step() {
+  const auto rates = probe_.rates_after(history_, lane_.state);
+  double speed = 0;
+  for (int i = 0; i < system_->states; ++i) speed = larger(speed, std::abs(rates[i]) / size(i));
+  // A step that is too short costs little, since each may be five times the last.
+  proposal_ = speed > 1 && std::isfinite(speed) ? 1e-3 / speed : 1e-3;
+}
+
+}  // namespace lagfold::simulation

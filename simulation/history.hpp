@@ -1,0 +1,90 @@
+// The solution over the last stretch of time, as one polynomial of degree 7 a step and a component.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+namespace lagfold::simulation {
+
+inline constexpr int terms = 8;  // coefficients of a polynomial
+
+template <class Number>
+Number polynomial_value(const double* a, const Number& x) {
+  const Number square = x * x;
+  return (a[0] + a[1] * x) + square * (a[2] + a[3] * x) +
+         square * square * ((a[4] + a[5] * x) + square * (a[6] + a[7] * x));
+}
+
+template <class Number>
+Number polynomial_slope(const double* a, const Number& x) {
+  const Number square = x * x;
+  return (a[1] + 2 * a[2] * x) + square * (3 * a[3] + 4 * a[4] * x) +
+         square * square * ((5 * a[5] + 6 * a[6] * x) + square * (7 * a[7]));
+}
+
+// Polynomials in θ = (t − start)·scale. A switch may end the piece before θ = 1.
+struct Piece {
+  double start = 0, end = 0, scale = 1;
+  std::vector<double> coefficients;  // components × terms, the constant term first
+
+  [[nodiscard]] const double* of(int component) const { return coefficients.data() + component * terms; }
+  [[nodiscard]] double* of(int component) { return coefficients.data() + component * terms; }
+  [[nodiscard]] double value(int component, double time) const {
+    return polynomial_value(of(component), (time - start) * scale);
+  }
+  [[nodiscard]] double slope(int component, double time) const {
+    return scale * polynomial_slope(of(component), (time - start) * scale);
+  }
+};
+
+// A ring of adjoining pieces, which keep their numbers as older ones are dropped.
+class History {
+ public:
+  using Index = std::int64_t;
+
+  explicit History(int components) : components_(components) {}
+
+  [[nodiscard]] Index begin() const { return begin_; }
+  [[nodiscard]] Index end() const { return end_; }
+  [[nodiscard]] Index size() const { return end_ - begin_; }
+  const Piece& operator[](Index k) const { return ring_[k & mask_]; }
+  Piece& operator[](Index k) { return ring_[k & mask_]; }
+  [[nodiscard]] const Piece& last() const { return (*this)[end_ - 1]; }
+  Piece& last() { return (*this)[end_ - 1]; }
+
+  // A new last piece, whose coefficients are yet to be written. References to the others do not survive.
+  Piece& add(double start, double width);
+  void drop_last() { --end_; }
+  // Keeps at least the last piece.
+  void drop_before(double time) {
+    while (size() > 1 && (*this)[begin_].end < time) ++begin_;
+  }
+
+  // The piece that holds a time, or the nearest one.
+  [[nodiscard]] const Piece& at(double time) const;
+  // The same, by walking on from a piece that is no later.
+  [[nodiscard]] Index find_from(Index k, double time) const {
+    if (k < begin_) k = begin_;
+    while (k + 1 < end_ && (*this)[k].end <= time) ++k;
+    return k;
+  }
+
+ private:
+  int components_;
+  std::vector<Piece> ring_;
+  Index mask_ = -1, begin_ = 0, end_ = 0;
+};
+
+struct HistoryFit {
+  std::vector<double> corners;  // where the function jumps or has a kink
+  // A component that is not finite, or that varies too fast to be resolved, and where.
+  int failed_component = -1;
+  double failed_time = 0;
+};
+
+// Fills an empty history on [−length, 0] with a function that writes every component at a time.
+HistoryFit fit_history(History& history, int components, double length, double tolerance,
+                       const std::function<void(double, std::vector<double>&)>& function);
+
+}  // namespace lagfold::simulation

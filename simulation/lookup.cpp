@@ -1,0 +1,75 @@
+#include <lagfold/simulation/lookup.hpp>
+
+namespace lagfold::simulation {
+namespace {
+
+constexpr auto sorted_nodes = [] {
+  std::array<double, padded_nodes> nodes{};
+  nodes.fill(1);
+  for (int stage = 0; stage < tableau::stages; ++stage) nodes[tableau::node_of[stage]] = tableau::c[stage];
+  return nodes;
+}();
+
+// One lag of one step. A vector holds several nodes here, whatever the integrator's number type is.
+struct LagLookup {
+  const System& system;
+  const Lags& lags;
+  const LaneAttempt& attempt;
+  int lag;
+  const Piece* iterate;  // null unless the reads follow the stages
+
+  // Writes the nodes from `first` on as if they all lay in this piece.
+  void write(const Piece& piece, int first) const {
+    const double time = attempt.clock[0], h = attempt.clock[1];
+    Lanes nodes;
+    for (int m = 0; m < model::lane_count; ++m) nodes[m] = sorted_nodes[first + m];
+    const Lanes theta = ((time - piece.start) - lags.values[lag] + nodes * h) * piece.scale;
+    const int moved = system.states * (1 + system.sensitivities());
+    for (const int r : system.reads_by_lag[lag]) {
+      const int component = system.reads[r].component;
+      Lanes values = polynomial_value(piece.of(component), theta);
+      if (component >= system.states && component < moved) {
+        const double rate = lags.rate(component / system.states - 1, lag) * piece.scale;
+        if (rate != 0) values -= rate * polynomial_slope(piece.of(component % system.states), theta);
+      }
+      if (iterate != nullptr) values -= polynomial_value(iterate->of(component), nodes);
+      for (int m = 0; m < model::lane_count; ++m) attempt.looked[r * padded_nodes + first + m] = values[m];
+    }
+  }
+
+  // At a jump, the step's start takes the value on the right and its end the value on the left.
+  void run(const History& history, History::Index& cursor) const {
+    const double h = attempt.clock[1], from = attempt.clock[0] - lags.values[lag];
+    const double nudge = std::min(2 * resolution(attempt.clock[0] + h + lags.values[lag]), h / 32);
+    History::Index k = cursor = history.find_from(cursor, from + nudge);
+    for (int first = 0;;) {
+      const Piece& piece = history[k];
+      write(piece, first);
+      const double reach = piece.end + nudge - from;
+      int within = 1;
+      for (int m = 1; m < model::lane_count; ++m) within += sorted_nodes[first + m] * h <= reach ? 1 : 0;
+      first += within;
+      if (first >= tableau::nodes) return;
+      k = history.find_from(k, from + sorted_nodes[first] * h - nudge);
+    }
+  }
+};
+
+LAGFOLD_VECTOR_CLONES void look_back_by_lag(const System& system, const Lags& lags, const History& history,
+                                            History::Index* cursors, const LaneAttempt& attempt) {
+  for (int lag = 1; lag < system.layout.lags; ++lag) {
+    if (lags.values[lag] == 0) continue;
+    const bool follows = lags.values[lag] < 0.1 * attempt.clock[1];
+    for (const int r : system.reads_by_lag[lag]) attempt.follows[r] = follows ? 1 : 0;
+    LagLookup{system, lags, attempt, lag, follows ? &history.last() : nullptr}.run(history, cursors[lag]);
+  }
+}
+
+}  // namespace
+
+void look_back(const System& system, const Lags& lags, const History& history,
+               std::vector<History::Index>& cursors, const LaneAttempt& attempt) {
+  if (lags.longest > 0) look_back_by_lag(system, lags, history, cursors.data(), attempt);
+}
+
+}  // namespace lagfold::simulation

@@ -1,0 +1,113 @@
+#include <algorithm>
+#include <numeric>
+
+#include <lagfold/simulation/lyapunov.hpp>
+
+namespace lagfold::simulation {
+
+Lyapunov::Lyapunov(Course& course)
+    : course_(&course),
+      count_(course.system().variations.perturbations),
+      first_block_(1 + course.system().sensitivities()),
+      growths_(count_),
+      samples_(count_) {
+  for (int i = 0; i < course.system().states; ++i) weights_.push_back(1 / course.size(i));
+}
+
+void Lyapunov::open_window(double from, double to) {
+  from_ = from;
+  to_ = to;
+  lost_.assign(count_, false);
+  batches_.fill({.growths = std::vector<double>(count_)});
+  first_step_ = course_->effort().steps;
+}
+
+void Lyapunov::sample(int k) {
+  const History& history = course_->history();
+  const int n = course_->system().states, first = (first_block_ + k) * n, points = count_ == 1 ? 1 : terms;
+  const double lag = course_->lags().longest;
+  std::vector<double>& values = samples_[k];
+  values.clear();
+  for (int i = 0; i < n; ++i) values.push_back(weights_[i] * course_->value(first + i));
+  for (auto p = history.begin(); p < history.end() && lag > 0; ++p) {
+    const Piece& piece = history[p];
+    const double from = std::max(piece.start, course_->time() - lag), spacing = (piece.end - from) / points;
+    if (!(spacing > 0)) continue;
+    const double weight = std::sqrt(spacing / lag);
+    for (int m = 0; m < points; ++m) {
+      for (int i = 0; i < n; ++i) {
+        values.push_back(weight * weights_[i] * piece.value(first + i, from + (m + 0.5) * spacing));
+      }
+    }
+  }
+}
+
+void Lyapunov::orthonormalize() {
+  const auto dot = [&](int a, int b) {
+    return std::inner_product(samples_[a].begin(), samples_[a].end(), samples_[b].begin(), 0.0);
+  };
+  for (int k = 0; k < count_; ++k) {
+    sample(k);
+    const double before = std::sqrt(dot(k, k));
+    for (int j = 0; j < k; ++j) {
+      const double overlap = dot(k, j);
+      for (std::size_t m = 0; m < samples_[k].size(); ++m) samples_[k][m] -= overlap * samples_[j][m];
+      course_->combine_tangents(first_block_ + k, 1, first_block_ + j, -overlap);
+    }
+    const double norm = std::sqrt(dot(k, k));
+    if (!(norm > 1e-7 * before) && course_->time() >= from_) lost_[k] = true;
+    if (!(norm > 0)) continue;
+    for (double& value : samples_[k]) value /= norm;
+    course_->combine_tangents(first_block_ + k, 1 / norm, first_block_ + k, 0);
+    growths_[k] += std::log(norm);
+  }
+}
+
+void Lyapunov::observe() {
+  const std::int64_t steps = course_->effort().steps;
+  const double time = course_->time();
+  if (time < from_) first_step_ = steps;
+  if (count_ == 0 || (steps < due_ && time < to_)) return;
+  // The cost grows with the history, and so does the wait.
+  const std::int64_t pieces = course_->history().size();
+  due_ = steps + (count_ == 1 ? std::max<std::int64_t>(8, pieces) : std::max<std::int64_t>(1, pieces / 4));
+  orthonormalize();
+  if (time < from_) return;
+  Batch& batch =
+      batches_[std::min(batch_count - 1, static_cast<int>((time - from_) / (to_ - from_) * batch_count))];
+  batch.count += 1;
+  batch.times += time;
+  for (int k = 0; k < count_; ++k) batch.growths[k] += growths_[k];
+}
+
+Exponent Lyapunov::estimate(int k, int first_batch) const {
+  std::vector<double> times, growths;
+  for (int b = first_batch; b < batch_count; ++b) {
+    if (batches_[b].count == 0) continue;
+    times.push_back(batches_[b].times / batches_[b].count);
+    growths.push_back(batches_[b].growths[k] / batches_[b].count);
+  }
+  if (times.size() < 3 || lost_[k]) return {};
+  const double span = times.back() - times.front(), slope = (growths.back() - growths.front()) / span;
+  double variance = 0;
+  for (std::size_t b = 1; b < times.size(); ++b) {
+    const double length = times[b] - times[b - 1], excess = growths[b] - growths[b - 1] - slope * length;
+    variance += excess * excess / length / static_cast<double>(times.size() - 2);
+  }
+  // The means of a random walk over adjoining batches differ by 2/3 of its variance.
+  const double statistical = std::sqrt(1.5 * variance / span);
+  const double stepping = 1e-7 * static_cast<double>(course_->effort().steps - first_step_) / (to_ - from_);
+  return {slope, statistical + stepping};
+}
+
+std::vector<Exponent> Lyapunov::exponents() const {
+  std::vector<Exponent> all;
+  for (int k = 0; k < count_; ++k) all.push_back(estimate(k, 0));
+  const auto rank = [](const Exponent& exponent) {
+    return std::isnan(exponent.value) ? infinity : -exponent.value;
+  };
+  std::ranges::stable_sort(all, {}, rank);
+  return all;
+}
+
+}  // namespace lagfold::simulation

@@ -1,0 +1,48 @@
+// What code needs in order to serve both a lone double and Lanes, with the same rounding in each.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <limits>
+#include <type_traits>
+
+#include <lagfold/model/lanes.hpp>
+
+namespace lagfold::simulation {
+
+using model::Lanes;
+
+inline constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+template <class Number>
+inline constexpr int lanes_in = std::is_same_v<Number, Lanes> ? model::lane_count : 1;
+
+inline double& lane_of(double& number, int /*lane*/) { return number; }
+inline double& lane_of(Lanes& number, int lane) { return number[lane]; }
+
+inline double larger(double a, double b) { return a < b ? b : a; }
+inline double absolute(double a) { return std::abs(a); }
+inline double root(double a) { return std::sqrt(a); }
+inline Lanes larger(const Lanes& a, const Lanes& b) {
+  return model::each_lane([](double x, double y) { return larger(x, y); }, a, b);
+}
+inline Lanes absolute(const Lanes& a) {
+  return model::each_lane([](double x) { return absolute(x); }, a);
+}
+inline Lanes root(const Lanes& a) {
+  return model::each_lane([](double x) { return root(x); }, a);
+}
+
+// One lane of an array of numbers.
+struct LaneArray {
+  double* first = nullptr;
+  std::ptrdiff_t stride = 1;
+
+  double& operator[](std::ptrdiff_t k) const { return first[k * stride]; }
+};
+
+// Times closer than this differ by round-off alone.
+inline double resolution(double time) { return 16 * std::numeric_limits<double>::epsilon() * std::abs(time); }
+
+}  // namespace lagfold::simulation

@@ -1,0 +1,57 @@
+// The right side of one trajectory at single times, for all that happens between steps: finding where a
+// switch flips, choosing the modes there, and the jumps of the tangents.
+//
+// Where f jumps from f⁻ to f⁺ at a time t* that depends on the direction, a tangent jumps by (f⁻ − f⁺) δt*.
+// At a zero of a switching function δt* = −δg/g′, and where a lag meets a jump of the history δt* = δτ.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include <lagfold/simulation/lookup.hpp>
+
+namespace lagfold::simulation {
+
+class Probe {
+ public:
+  Probe(const System& system, std::vector<double> parameters);
+
+  [[nodiscard]] const std::vector<double>& parameters() const { return parameters_; }
+  [[nodiscard]] const Lags& lags() const { return lags_; }
+  [[nodiscard]] const std::vector<double>& modes() const { return modes_; }
+
+  // The first time in the history's last piece at which a mode no longer holds.
+  std::optional<double> find_crossing(const History& history);
+
+  // These act at the history's end, on `state`, and say whether a mode changed.
+  bool cross_switch(const History& history, const LaneArray& state);
+  bool cross_breakpoint(const History& history, const LaneArray& state);
+
+  // The rates just after the history's end.
+  std::span<const double> rates_after(const History& history, const LaneArray& state);
+
+ private:
+  enum class Side { left = -1, right = 1 };
+
+  // Without `state`, the present is also read from the history.
+  void read(const History& history, double time, Side side, const LaneArray* state = nullptr);
+  void read_lag(const History& history, int lag, Side side);
+  void evaluate() { f_.evaluate(time_, now_.data(), delayed_.data(), outputs_.data()); }
+  [[nodiscard]] double switching_function(int k) const { return outputs_[system_->components() + k]; }
+  [[nodiscard]] int first_switch_to_leave() const;
+  bool settle_modes();
+  bool leaves_at(const History& history, double time);
+  double bisect_crossing(const History& history, double inside, double outside);
+  double switch_rate(int k, std::span<const double> slot_rates, double time_rate, int parameter);
+
+  const System* system_;
+  std::vector<double> parameters_;
+  TapeRightSide<double> f_;
+  Lags lags_;
+  std::vector<double> modes_;
+  double time_ = 0;
+  std::vector<double> now_, delayed_, outputs_;
+};
+
+}  // namespace lagfold::simulation

@@ -1,0 +1,146 @@
+#include <lagfold/simulation/record.hpp>
+
+namespace lagfold::simulation {
+namespace {
+
+// The zero of a function that changes sign on [low, high], by the Illinois form of the secant method.
+template <class Function>
+double zero_between(Function function, double low, double high, double precision) {
+  double at_low = function(low), at_high = function(high);
+  for (int k = 0; k < 40 && at_high != at_low && std::abs(high - low) > precision; ++k) {
+    const double next = high - at_high * (high - low) / (at_high - at_low);
+    if (!((next - low) * (next - high) < 0)) break;
+    const double at_next = function(next);
+    if ((at_next < 0) != (at_high < 0)) {
+      low = high;
+      at_low = at_high;
+    } else {
+      at_low /= 2;
+    }
+    high = next;
+    at_high = at_next;
+  }
+  return high;
+}
+
+}  // namespace
+
+Record::Record(const Course& course, double tolerance)
+    : course_(&course), tolerance_(tolerance), states_(course.system().states), turnings_(states_.size()) {
+  for (int i = 0; i < std::ssize(states_); ++i) states_[i].whole.include(course.value(i));
+}
+
+void Record::open_window(double from, double to) {
+  from_ = from;
+  to_ = to;
+  for (StateRecord& state : states_) {
+    state.quarters = {};
+    state.peaks.clear();
+  }
+}
+
+double Record::noise(int state, double value) const {
+  const double floor = course_->system().proportional[state] ? 1e-185 : 1e-3 * course_->size(state);
+  return std::min(300 * std::max(tolerance_, 1e-12), 1e-3) * std::max(std::abs(value), floor);
+}
+
+void Record::observe() {
+  const Piece& piece = course_->history().last();
+  for (int i = 0; i < std::ssize(states_); ++i) observe_state(i, piece);
+
+  const double quarter = (to_ - from_) / 4;
+  for (int q = 0; q < 4; ++q) {
+    const double border = from_ + q * quarter;
+    if (border < piece.start || border > piece.end) continue;
+    for (int i = 0; i < std::ssize(states_); ++i) {
+      states_[i].quarters[q].include(piece.value(i, border));
+      if (q > 0) states_[i].quarters[q - 1].include(piece.value(i, border));
+    }
+  }
+}
+
+void Record::observe_state(int state, const Piece& piece) {
+  const double* a = piece.of(state);
+  const double end = (piece.end - piece.start) * piece.scale;
+  double bend = 0, earlier = 0;
+  for (int k = 2; k < terms; ++k) bend += k * std::abs(a[k]);
+  if (bend > std::abs(a[1])) {
+    const auto slope = [a](double theta) { return polynomial_slope(a, theta); };
+    constexpr int parts = 8;
+    bool falling = a[1] < 0;
+    for (int m = 1; m <= parts; ++m) {
+      if ((slope(end * m / parts) < 0) == falling) continue;
+      falling = !falling;
+      const double theta = zero_between(slope, end * (m - 1) / parts, end * m / parts, 1e-8);
+      take(state, piece, earlier, theta);
+      earlier = theta;
+    }
+  }
+  take(state, piece, earlier, end);
+}
+
+// The state is monotone from `earlier` to `theta`.
+void Record::take(int state, const Piece& piece, double earlier, double theta) {
+  const double* a = piece.of(state);
+  const double value = polynomial_value(a, theta);
+  const double time = theta > 0.999999 ? piece.end : piece.start + theta / piece.scale;
+  const auto time_at = [&](double level) {
+    const auto excess = [&](double x) { return polynomial_value(a, x) - level; };
+    const bool is_past = excess(earlier) * excess(theta) >= 0;
+    return piece.start + (is_past ? earlier : zero_between(excess, earlier, theta, 1e-10)) / piece.scale;
+  };
+
+  StateRecord& record = states_[state];
+  if (value < record.whole.min || value > record.whole.max || piece.start == 0) {
+    record.whole.include(value);
+    const model::State& box = course_->system().model.states()[state];
+    const double face = std::clamp(value, box.lower, box.upper);
+    if (std::isnan(record.left_box) && std::abs(value - face) > noise(state, value))
+      record.left_box = time_at(face);
+  }
+  if (time >= from_) {
+    const int quarter = time > (from_ + to_) / 2       ? (time > (from_ + 3 * to_) / 4 ? 3 : 2)
+                        : time > (3 * from_ + to_) / 4 ? 1
+                                                       : 0;
+    record.quarters[quarter].include(value);
+  }
+
+  follow_turns(state, time, value);
+  Turning& turning = turnings_[state];
+  if (value < turning.timing_level) {
+    turning.pending.time = time_at(turning.timing_level);
+    keep_pending_peak(state);
+  }
+}
+
+void Record::follow_turns(int state, double time, double value) {
+  Turning& turning = turnings_[state];
+  const double change = value - turning.extreme;
+  if (std::isnan(change) || change * turning.direction > 0 || (change == 0 && turning.direction != 0)) {
+    turning.extreme = value;
+    turning.extreme_time = time;
+    return;
+  }
+  if (std::abs(change) <= noise(state, turning.extreme)) return;
+  if (turning.direction < 0) {
+    if (!std::isnan(turning.timing_level)) keep_pending_peak(state);
+    turning.trough = turning.extreme;
+  } else if (turning.direction > 0) {
+    turning.pending = {turning.trough, turning.extreme, turning.extreme_time};
+    turning.timing_level = turning.extreme - 0.05 * (turning.extreme - turning.trough);
+  }
+  turning.direction = change > 0 ? 1 : -1;
+  turning.extreme = value;
+  turning.extreme_time = time;
+}
+
+void Record::keep_pending_peak(int state) {
+  Turning& turning = turnings_[state];
+  turning.timing_level = undefined;
+  if (turning.pending.time < from_) return;
+  std::deque<Peak>& peaks = states_[state].peaks;
+  if (peaks.size() == most_peaks) peaks.pop_front();
+  peaks.push_back(turning.pending);
+}
+
+}  // namespace lagfold::simulation

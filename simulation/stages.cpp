@@ -1,0 +1,162 @@
+#include <algorithm>
+#include <utility>
+
+#include <lagfold/simulation/history.hpp>
+#include <lagfold/simulation/stages.hpp>
+
+namespace lagfold::simulation {
+
+Allowance::Allowance(const System& system, double tolerance) {
+  for (int block = 0; block < system.blocks(); ++block) {
+    // An exponent is an average whose statistical error dwarfs that of the steps.
+    const double own = block > system.sensitivities() ? std::max(tolerance, 1e-6) : tolerance;
+    for (int i = 0; i < system.states; ++i) {
+      relative.push_back(own);
+      floor.push_back(block > 0 ? 0.1 * own : system.proportional[i] ? 0 : std::max(1e-4 * own, 1e-15));
+    }
+  }
+}
+
+template <class Number>
+Attempt<Number>::Attempt(const System& source, double tolerance)
+    : system(&source),
+      allowance(source, tolerance),
+      now(source.components()),
+      delayed(source.reads.size()),
+      first_rates(source.outputs()) {
+  this->clock.resize(2);
+  this->state.resize(source.components());
+  this->sizes.resize(source.states + source.blocks() - 1, 1.0);
+  this->looked.resize(source.reads.size() * padded_nodes + 1);
+  this->follows.resize(source.reads.size() + 1);
+  this->rates.resize(tableau::stages * source.outputs());
+  this->next.resize(source.components());
+  this->dense.resize(source.components() * terms);
+  this->errors.resize(2);
+}
+
+template <class Number>
+LaneAttempt Attempt<Number>::lane(int k) {
+  const auto view = [k](std::vector<Number>& array) {
+    return LaneArray{&lane_of(array.front(), k), lanes_in<Number>};
+  };
+  return {view(this->clock), view(this->state), view(this->sizes), view(this->looked), view(this->follows),
+          view(this->rates), view(this->next),  view(this->dense), view(this->errors)};
+}
+
+template struct Attempt<double>;
+template struct Attempt<Lanes>;
+
+namespace {
+
+// Σ_j row_j k_j. Once unrolled, the zeros of a constant row cost nothing.
+template <class Number>
+[[gnu::always_inline]] inline Number weighted_rates(const tableau::Row& row, const Number* k, int stride) {
+  Number sum = row[0] * k[0];
+#pragma GCC unroll 16
+  for (int j = 1; j < tableau::stages; ++j) {
+    if (row[j] != 0) sum += row[j] * k[j * stride];
+  }
+  return sum;
+}
+
+template <class Number>
+void evaluate_stage(Attempt<Number>& w, RightSide<Number>& f, int stage, const Number* now, Number* outputs) {
+  const auto& reads = w.system->reads;
+  const Number* looked = w.looked.data() + tableau::node_of[stage];
+  for (std::size_t r = 0; r < reads.size(); ++r) {
+    w.delayed[r] = looked[r * padded_nodes] + w.follows[r] * now[reads[r].component];
+  }
+  f.evaluate(w.clock[0] + tableau::c[stage] * w.clock[1], now, w.delayed.data(), outputs);
+}
+
+template <int stage, class Number>
+void run_stage(Attempt<Number>& w, RightSide<Number>& f, int components, int stride) {
+  Number* now = stage == tableau::end_stage ? w.next.data() : w.now.data();
+  const Number h = w.clock[1];
+  for (int i = 0; i < components; ++i) {
+    now[i] = w.state[i] + h * weighted_rates(tableau::a[stage], &w.rates[i], stride);
+  }
+  evaluate_stage(w, f, stage, now, &w.rates[stage * stride]);
+}
+
+template <class Number>
+void write_dense_output(Attempt<Number>& w, int components, int stride) {
+  const Number h = w.clock[1];
+  for (int i = 0; i < components; ++i) {
+    const Number* k = &w.rates[i];
+    const Number change = w.next[i] - w.state[i];
+    const Number first = h * k[0], last = h * k[tableau::end_stage * stride];
+    const Number d0 = h * weighted_rates(tableau::dense[0], k, stride);
+    const Number d1 = h * weighted_rates(tableau::dense[1], k, stride);
+    const Number d2 = h * weighted_rates(tableau::dense[2], k, stride);
+    const Number d3 = h * weighted_rates(tableau::dense[3], k, stride);
+    // The cubic that multiplies θ²(1 − θ)² is d0 + q1 θ + q2 θ² − d3 θ³.
+    const Number q1 = d1 + d2, q2 = d3 - d2;
+    Number* a = &w.dense[i * terms];
+    a[0] = w.state[i];
+    a[1] = first;
+    a[2] = 3.0 * change - 2.0 * first - last + d0;
+    a[3] = first + last - 2.0 * change + q1 - 2.0 * d0;
+    a[4] = q2 - 2.0 * q1 + d0;
+    a[5] = q1 - 2.0 * q2 - d3;
+    a[6] = q2 + 2.0 * d3;
+    a[7] = -d3;
+  }
+}
+
+// The two estimates combine to e₅²/√(e₅² + e₃²/100), which falls as h⁸.
+template <class Number>
+void estimate_error(Attempt<Number>& w, int stride) {
+  const int n = w.system->states, blocks = w.system->blocks();
+  const auto extent = [&](int c) { return larger(absolute(w.state[c]), absolute(w.next[c])); };
+  Number fifth = 0.0, third = 0.0;
+  for (int block = 0; block < blocks; ++block) {
+    Number norm = 1.0;
+    if (block > 0) {
+      norm = w.sizes[n + block - 1];
+      for (int i = 0; i < n; ++i) norm = larger(norm, extent(block * n + i) / w.sizes[i]);
+    }
+    for (int i = 0, c = block * n; i < n; ++i, ++c) {
+      const Number allowed = w.allowance.relative[c] * extent(c) + w.allowance.floor[c] * norm * w.sizes[i];
+      const Number scale = w.clock[1] / (allowed + 1e-200);
+      const Number e5 = scale * weighted_rates(tableau::error5, &w.rates[c], stride);
+      const Number e3 = scale * weighted_rates(tableau::error3, &w.rates[c], stride);
+      // The last term passes on a NaN from the stages that only the dense output uses.
+      fifth += e5 * e5 + 0.0 * w.dense[c * terms + terms - 1];
+      third += e3 * e3;
+    }
+  }
+  w.errors[0] = fifth / root(fifth + 0.01 * third + 1e-300);
+  w.errors[1] = root(root(root(w.errors[0])));
+}
+
+template <class Number, int... earlier>
+void run_all_stages(Attempt<Number>& w, RightSide<Number>& f, std::integer_sequence<int, earlier...>) {
+  const int components = w.system->components(), stride = w.system->outputs();
+  (run_stage<earlier + 1>(w, f, components, stride), ...);
+  write_dense_output(w, components, stride);
+  estimate_error(w, stride);
+}
+
+constexpr auto later_stages = std::make_integer_sequence<int, tableau::stages - 1>{};
+
+LAGFOLD_VECTOR_CLONES void run_stages_on_lanes(Attempt<Lanes>& attempt, RightSide<Lanes>& f) {
+  run_all_stages(attempt, f, later_stages);
+}
+
+}  // namespace
+
+void evaluate_start(Attempt<double>& attempt, RightSide<double>& f) {
+  evaluate_stage(attempt, f, 0, attempt.state.data(), attempt.first_rates.data());
+}
+
+void evaluate_start(Attempt<Lanes>& attempt, RightSide<Lanes>& f) {
+  evaluate_stage(attempt, f, 0, attempt.state.data(), attempt.first_rates.data());
+}
+
+void run_stages(Attempt<double>& attempt, RightSide<double>& f) { run_all_stages(attempt, f, later_stages); }
+
+void run_stages(Attempt<Lanes>& attempt, RightSide<Lanes>& f) { run_stages_on_lanes(attempt, f); }
+
+}  // namespace lagfold::simulation

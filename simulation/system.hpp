@@ -1,0 +1,55 @@
+// What is integrated: a model's n states, followed by one tangent of n components for each direction,
+//
+//     v′(t) = Σ_s ∂f/∂u_s · (v(t − τ_s) − x′(t − τ_s) ∂τ_s/∂p) + ∂f/∂p.
+//
+// A sensitivity ∂x/∂p is such a tangent. A perturbation, for Lyapunov exponents, has no p.
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include <lagfold/model/model.hpp>
+#include <lagfold/simulation/switches.hpp>
+
+namespace lagfold::simulation {
+
+struct Variations {
+  std::vector<int> parameters{};  // one sensitivity each; these come first
+  int perturbations = 0;
+};
+
+struct Start {
+  std::vector<double> parameters{};              // all of the model's; empty for its own values
+  std::vector<std::pair<int, double>> states{};  // constant histories in place of the model's
+};
+
+// Never changes, so that threads may share it. Block 0 is the state, and block k + 1 is direction k.
+struct System {
+  explicit System(const model::Model& source, Variations wanted = {});
+
+  [[nodiscard]] int sensitivities() const { return static_cast<int>(variations.parameters.size()); }
+  [[nodiscard]] int blocks() const { return 1 + sensitivities() + variations.perturbations; }
+  [[nodiscard]] int components() const { return states * blocks(); }
+  // The rates of the components are followed by the switching functions.
+  [[nodiscard]] int outputs() const { return components() + static_cast<int>(switches.size()); }
+  [[nodiscard]] int delayed_slots() const { return layout.slots - states; }
+
+  // A delayed value. Those of one block stand together, in the order of the model's slots.
+  struct Read {
+    int component = 0, lag = 0;
+  };
+
+  model::Model model;
+  Variations variations;
+  int states = 0;
+  model::Layout layout;
+  model::Tape tape;  // with its switches locked
+  std::vector<Switch> switches;
+  std::vector<Read> reads;
+  std::vector<std::vector<int>> reads_by_lag;
+  // Whether every term of f_i has a factor x_i, now or delayed, as in a population's growth. Such a state
+  // keeps its relative accuracy however small it gets.
+  std::vector<bool> proportional;
+};
+
+}  // namespace lagfold::simulation
