@@ -1,15 +1,10 @@
 #include <lagfold/continuation/equilibrium_diagram.hpp>
 #include <lagfold/engine/command.hpp>
 #include <lagfold/engine/diagram/branch_figures.hpp>
+#include <lagfold/engine/diagram/orbits.hpp>
 #include <lagfold/engine/diagram/plane.hpp>
 #include <lagfold/engine/diagram/tables.hpp>
 #include <lagfold/engine/selection.hpp>
-#if __has_include(<lagfold/engine/diagram/orbits.cpp>)
-#include <lagfold/engine/diagram/orbits.hpp>
-#define ORBITS(x) x
-#else
-#define ORBITS(x)
-#endif
 
 namespace lagfold::engine {
 namespace {
@@ -19,6 +14,7 @@ Result draw_diagram(const model::Model& given, const Options& options, const Con
   const std::vector<continuation::Axis> axes = read_axes(given, options);
   if (axes.empty())
     throw InputError(options.place, "a diagram needs a parameter to vary, as in --vary tau=0:10.");
+  check_orbit_options(options);
   const model::Model model = within_windows(given, axes);
   const std::optional<int> normalize = read_normalize(model, options);
   std::optional<continuation::Vector> seed;
@@ -26,7 +22,7 @@ Result draw_diagram(const model::Model& given, const Options& options, const Con
 
   Result result;
   const auto finish = [&](continuation::Diagram& diagram) {
-    ORBITS(add_orbits(model, options, context, seed, diagram));
+    add_orbits(model, options, context, diagram);
     add_diagram_tables(model, diagram, result);
     add_diagram_summary(model, diagram, result);
   };
@@ -34,7 +30,7 @@ Result draw_diagram(const model::Model& given, const Options& options, const Con
     Plane plane = trace_plane(model, axes, seed, normalize, context);
     finish(plane.diagram);
     add_plane_results(model, plane, result);
-    ORBITS(add_orbit_results(model, plane.diagram, result));
+    add_orbit_results(model, plane.diagram, result);
   } else {
     double steps = 0;
     continuation::EquilibriumOptions following{.normalize = normalize, .cancelled = [&] {
@@ -45,7 +41,7 @@ Result draw_diagram(const model::Model& given, const Options& options, const Con
     continuation::Diagram diagram = continuation::equilibrium_diagram(model, axes[0], following);
     finish(diagram);
     add_branch_figures(model, diagram, result);
-    ORBITS(add_orbit_results(model, diagram, result));
+    add_orbit_results(model, diagram, result);
   }
   if (context.cancelled())
     result.failure = "interrupted, so the diagram is unfinished. Run the command again.";
@@ -66,7 +62,7 @@ Command diagram_command() {
                   normalize_option()},
       .always_stores = true,
       .run = draw_diagram};
-  ORBITS(for (const OptionSpec& option : orbit_options()) command.options.push_back(option));
+  for (const OptionSpec& option : orbit_options()) command.options.push_back(option);
   return command;
 }
 

@@ -28,7 +28,7 @@ SpecialPoint special_point(const Event& event, int branch) {
 bool is_listed(const Diagram& diagram, const Setting& setting, const Event& event, int branch) {
   return std::any_of(diagram.points.begin(), diagram.points.end(), [&](const SpecialPoint& point) {
     return point.branch == branch && point.kind == event.kind && point.sample.orbit &&
-           setting.separation(point.sample, event.sample) < 1e-8;
+           setting.distance(point.sample, event.sample) < 1e-8;
   });
 }
 

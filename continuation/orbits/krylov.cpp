@@ -92,9 +92,9 @@ bool KrylovSolver::extend(const Operator& apply, bool stagnating) {
   return true;
 }
 
-bool KrylovSolver::solve(const Operator& apply, Vector& right_side) {
+bool KrylovSolver::solve(const Operator& apply, Vector& right_side, double tolerance) {
   const int size = static_cast<int>(right_side.size());
-  const double goal = 1e-11 * right_side.norm();
+  const double goal = tolerance * right_side.norm();
   residual_ = right_side;
   coefficients_.setZero(size);
   unused_.setZero(size);

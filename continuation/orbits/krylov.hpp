@@ -29,8 +29,8 @@ class Noise {
 // next: A Z = Q R with orthonormal Z and Q. Once Z is square this is a direct method.
 class KrylovSolver {
  public:
-  void forget() { count_ = 0; }  // the operator has changed
-  bool solve(const Operator& apply, Vector& right_side);
+  void forget() { count_ = 0; }                                             // the operator has changed
+  bool solve(const Operator& apply, Vector& right_side, double tolerance);  // relative, of the residual
 
  private:
   bool extend(const Operator& apply, bool stagnating);

@@ -116,7 +116,7 @@ class OrbitExplorer {
   Origin* known_branch_point(const Event& event) {
     const auto found = std::find_if(origins_.begin(), origins_.end(), [&](const Origin& origin) {
       return origin.event.kind == Kind::branch_point &&
-             setting_.separation(origin.event.sample, event.sample) < 1e-3;
+             setting_.distance(origin.event.sample, event.sample) < 1e-3;
     });
     return event.kind == Kind::branch_point && found != origins_.end() ? &*found : nullptr;
   }

@@ -19,6 +19,7 @@ bool PeriodicSolver::cut_and_route(const Units& units) {
   offsets_.resize(intervals * sources);
   is_read_late_.assign(intervals, 0);
   cuts_.assign(1, 0);
+  growth_ = 1;
   Noise noise;
   for (int i = 0; i < intervals; ++i) {
     for (int k = 0; k < sources; ++k) {
@@ -32,13 +33,14 @@ bool PeriodicSolver::cut_and_route(const Units& units) {
     double* start = swept() + i * stride;
     for (int state = 0; state < n; ++state) start[state] += noise() * units.local(state, i);
     collocation.sweep({.x = swept(), .offsets = offsets_.data()}, i, i + 1);
-    if (i + 1 == intervals) break;
 
-    bool grown = false;
+    double growth = 0;
     for (int state = 0; state < n; ++state) {
-      grown |= std::abs(start[stride + state]) > most_growth_in_a_segment * units.local(state, i + 1);
+      growth = std::max(growth,
+                        std::abs(start[stride + state]) / units.local(state, i + 1 < intervals ? i + 1 : 0));
     }
-    if (!grown) continue;
+    growth_ = std::max(growth_, growth);
+    if (growth < most_growth_in_a_segment || i + 1 == intervals) continue;
     cuts_.push_back(i + 1);
     std::fill_n(start + stride, n, 0.0);
   }
@@ -125,7 +127,8 @@ void PeriodicSolver::solve(Vector& right_side) {
     reduced_ = -reduced_;
   }
   reduced_.head(head) += right_side.tail(head).cwiseQuotient(border_lengths_);
-  if (!krylov_.solve([this](const double* x, double* image) { apply(x, image, false); }, reduced_)) {
+  if (!krylov_.solve([this](const double* x, double* image) { apply(x, image, false); }, reduced_,
+                     std::max(1e-9 / growth_, 1e-15))) {
     right_side.setConstant(undefined);
     return;
   }

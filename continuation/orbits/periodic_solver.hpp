@@ -41,6 +41,7 @@ class PeriodicSolver {
   double* swept() { return work_.data() + size_; }
 
   Collocation* collocation_ = nullptr;
+  double growth_ = 1;                // the most that a perturbation grows within a segment
   int size_ = 0;                     // of a profile
   std::vector<int> cuts_, offsets_;  // cuts are intervals, from 0 to their number
   std::vector<char> is_read_late_;   // by interval: whether it is read from the shared values

@@ -13,9 +13,43 @@ constexpr int most_refinements = 3;
 // Finds the point again, from a guess on the finer problem's mesh.
 using Search = std::function<std::optional<Located>(Corrector&, OrbitProblem&, const CurvePoint& guess)>;
 
-double change_between(const Setting& setting, const Sample& a, const Sample& b) {
-  return std::max({setting.separation(a, b), setting.box.distance(a.orbit->min, b.orbit->min),
-                   setting.box.distance(a.orbit->max, b.orbit->max)});
+// Where two branches cross, the corrector may land on either, and the mesh's error parts them a little. So
+// the curve is corrected only at a distance on both sides, and interpolated in between.
+std::optional<Located> interpolate_zero(OrbitProblem& problem, const Step& step, const Criterion& criterion,
+                                        double centre, double spacing) {
+  constexpr std::array<double, 6> stencil{-1, 1, -2, 2, -3, 3};
+  std::array<CurvePoint, stencil.size()> points;
+  std::array<double, stencil.size()> values{};
+  for (std::size_t k = 0; k < stencil.size(); ++k) {
+    std::optional<CurvePoint> point = step.at(centre + spacing * stencil[k]);
+    if (!point) return std::nullopt;
+    values[k] = criterion.value(problem, *point);
+    points[k] = std::move(*point);
+  }
+  if (!(values[0] * values[1] < 0)) return std::nullopt;
+
+  const auto through = [&](int count) {
+    const auto weight = [&](int k, double s) {
+      double product = 1;
+      for (int j = 0; j < count; ++j) product *= j == k ? 1 : (s - stencil[j]) / (stencil[k] - stencil[j]);
+      return product;
+    };
+    double zero = 0;
+    for (int halving = 1; halving < 50; ++halving) {
+      double value = 0;
+      for (int k = 0; k < count; ++k) value += weight(k, zero) * values[k];
+      zero += std::ldexp(value * values[0] > 0 ? 1 : -1, -halving);
+    }
+    Located found{centre + spacing * zero, points[0]};
+    for (int k = 1; k < count; ++k) {
+      found.point.u += weight(k, zero) * (points[k].u - points[0].u);
+      found.point.tangent += weight(k, zero) * (points[k].tangent - points[0].tangent);
+    }
+    return found;
+  };
+  Located found = through(6);
+  found.precision = (found.point.u - through(4).point.u).cwiseProduct(problem.units().weights).norm() / 10;
+  return found;
 }
 
 Event refine(OrbitProblem& problem, const Located& found, int defining, const Search& search) {
@@ -39,7 +73,7 @@ Event refine(OrbitProblem& problem, const Located& found, int defining, const Se
     Sample sample = finer->sample_with_profile(point.u, finer->multipliers(point.u), defining);
     // Halving the intervals gains far more than this factor on a smooth model.
     const double gain = setting.model.is_smooth() ? 4 : 1;
-    const double change = change_between(setting, event.sample, sample) / gain;
+    const double change = setting.distance(event.sample, sample) / gain;
     event.precision = std::max({change, again->precision, 1e-12});
     event.sample = std::move(sample);
     if (change <= setting.accuracy.tolerance) break;
@@ -57,7 +91,12 @@ Event refine(OrbitProblem& problem, const Located& found, int defining, const Se
 std::optional<Located> Criterion::locate(OrbitProblem& problem, const Step& step, double low,
                                          double high) const {
   const Test test = [&](const CurvePoint& point, double /*fraction*/) { return value(problem, point); };
-  if (singular) return step.locate_singular(test, low, high);
+  if (singular) {
+    for (const double spacing : {0.1, 0.25}) {
+      if (auto found = interpolate_zero(problem, step, *this, low / (low - high), spacing)) return found;
+    }
+    return interpolate_zero(problem, step, *this, 0.5, 0.5);
+  }
   const double tolerance = std::min(0.1 * problem.setting().accuracy.tolerance, 1e-4 * step.length());
   return step.locate(test, low, high, 0, 1, std::max(tolerance, 1e-12));
 }
@@ -65,7 +104,7 @@ std::optional<Located> Criterion::locate(OrbitProblem& problem, const Step& step
 Event refine_crossing(OrbitProblem& problem, const Step& step, const Located& found,
                       const Criterion& criterion, int defining) {
   const auto search = [&](Corrector& corrector, OrbitProblem& finer, const CurvePoint& guess) {
-    for (double reach = (criterion.singular ? 0.4 : 1e-3) * step.length(); reach < step.length();
+    for (double reach = (criterion.singular ? 0.25 : 1e-3) * step.length(); reach < step.length();
          reach *= 20) {
       std::array<std::optional<CurvePoint>, 2> ends;
       std::array<double, 2> values{undefined, undefined};

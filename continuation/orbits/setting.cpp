@@ -37,6 +37,11 @@ double Setting::separation(const Sample& a, const Sample& b) const {
   return largest;
 }
 
+double Setting::distance(const Sample& a, const Sample& b) const {
+  return std::max(
+      {separation(a, b), box.distance(a.orbit->min, b.orbit->min), box.distance(a.orbit->max, b.orbit->max)});
+}
+
 std::string Setting::place(const Sample& sample) const {
   std::string text;
   for (std::size_t k = 0; k < axes.size(); ++k) {

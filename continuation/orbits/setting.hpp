@@ -33,6 +33,8 @@ struct Setting {
 
   // The largest relative difference of two orbits' parameters, periods and means.
   [[nodiscard]] double separation(const Sample& a, const Sample& b) const;
+  // The same with their extremes too.
+  [[nodiscard]] double distance(const Sample& a, const Sample& b) const;
   [[nodiscard]] std::string place(const Sample& sample) const;  // "tau = 1.5, rho = 3"
 };
 

@@ -53,7 +53,7 @@ class Tracer {
     const Sample first = trace_.samples.back();
     Sample last = problem_.sample(step.to().u, to, problem_.defining());
     if (std::optional<std::string> reason = record_events(step, to)) return {Review::Action::stop, *reason};
-    if (setting_.separation(last, trace_.samples.back()) > 1e-12 || !last_was_event_)
+    if (setting_.distance(last, trace_.samples.back()) > 1e-6 || !last_was_event_)
       trace_.samples.push_back(std::move(last));
     trace_.last = {problem_.mesh(), step.to()};
 
@@ -193,10 +193,8 @@ Trace trace_family(OrbitProblem& problem, const CurvePoint& start, const Course&
 
 bool is_among(const Setting& setting, const std::vector<Sample>& sightings, const Sample& sample) {
   const double same = std::max(2e-5, 20 * setting.accuracy.tolerance);
-  return std::any_of(sightings.begin(), sightings.end(), [&](const Sample& other) {
-    return setting.separation(other, sample) < same &&
-           setting.box.distance(other.orbit->max, sample.orbit->max) < same;
-  });
+  return std::any_of(sightings.begin(), sightings.end(),
+                     [&](const Sample& other) { return setting.distance(other, sample) < same; });
 }
 
 Branch join(Kind kind, const Trace& backward, const Trace& forward) {

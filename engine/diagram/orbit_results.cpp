@@ -134,7 +134,7 @@ void add_period_figure(const model::Model& model, const Diagram& diagram, Result
     panel.layers.push_back({.table = fmt::format("branches/{}", k),
                             .x = column,
                             .y = "period",
-                            .colour = Colour::vermilion,
+                            .colour = Colour::green,
                             .dashed_by = "unstable",
                             .legend = "orbits"});
     for (const continuation::Sample& sample : diagram.branches[k].samples) {

@@ -68,7 +68,7 @@ std::vector<OptionSpec> orbit_options() {
 void check_orbit_options(const Options& options) { read_orbit_options(options); }
 
 void add_orbits(const model::Model& model, const Options& options, const Context& context,
-                const std::optional<continuation::Vector>& /*seeds*/, continuation::Diagram& diagram) {
+                continuation::Diagram& diagram) {
   if (!asks_for_orbits(options)) return;
   const bool is_plane = diagram.axes.size() == 2;
   orbits::OrbitOptions wanted = read_orbit_options(options);
@@ -76,7 +76,7 @@ void add_orbits(const model::Model& model, const Options& options, const Context
     wanted.normalize = model.state_index(*name);
   wanted.cancelled = [&] { return context.cancelled(); };
   wanted.report = [&](double done, double total) {
-    context.report("orbits", done, total, is_plane ? "searches" : "branches");
+    context.report("Orbits", done, total, is_plane ? "searches" : "branches");
   };
   if (is_plane) {
     orbits::add_orbit_curves(model, wanted, diagram);

@@ -1,7 +1,6 @@
 // The orbits of a diagram: its branches of orbits in one parameter, and their bifurcation curves in two.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include <lagfold/continuation/diagram.hpp>
@@ -20,9 +19,9 @@ void check_orbit_options(const Options& options);
 
 // If the options ask for orbits: with one axis, adds the orbit branches and their points to a diagram of
 // equilibria; with two, adds the curves of period doublings, folds of orbits and torus points to a plane of
-// Hopf curves. The diagram's Hopf points already say which equilibria are meant, so `seeds` is not needed.
+// Hopf curves.
 void add_orbits(const model::Model& model, const Options& options, const Context& context,
-                const std::optional<continuation::Vector>& seeds, continuation::Diagram& diagram);
+                continuation::Diagram& diagram);
 
 // After add_diagram_tables: the tables `profiles/<label>` of special and marked orbits, the figures `period`,
 // `profiles` and `portraits`, and the accumulation point in words.

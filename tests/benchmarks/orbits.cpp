@@ -38,7 +38,7 @@ void orbit_branch(benchmark::State& state, const char* parameter, double lower, 
       state.SkipWithError("no branch");
     points = static_cast<double>(diagram.branches.back().samples.size());
   }
-  state.counters["points"] = points;
+  state.counters["items"] = points;
   state.counters["point"] = {points,
                              benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
   state.SetComplexityN(state.range(0));

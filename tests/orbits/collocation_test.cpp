@@ -102,14 +102,13 @@ TEST(PeriodicSolver, StaysAccurateOnAStronglyUnstableOrbit) {
 TEST(LeadingEigenvalues, FindsATripleEigenvalueThreeTimes) {
   Vector diagonal(120);
   for (int k = 0; k < diagonal.size(); ++k) diagonal[k] = 0.5 / (1 + k * k);
-  diagonal.head(5) << 1, -1.4, 1.2, 1.2, 1.2;
+  diagonal.head(6) << 1, -1.4, 1.2, 1.2, 1.2, 0.7;
   const Operator apply = [&](const double* x, double* image) {
     for (int k = 0; k < diagonal.size(); ++k) image[k] = diagonal[k] * x[k];
   };
   const auto values = LeadingEigenvalues().find(apply, Vector::Unit(diagonal.size(), 0));
   ASSERT_TRUE(values && values->size() > 4);
-  for (int k = 0; k < 4; ++k) EXPECT_NEAR(std::abs((*values)[k] - diagonal[k + 1]), 0, 1e-10);
-  EXPECT_NEAR((*values)[4].real(), diagonal[5], 1e-5);
+  for (int k = 0; k < 5; ++k) EXPECT_NEAR(std::abs((*values)[k] - diagonal[k + 1]), 0, 1e-10);
 }
 
 TEST(Accumulation, MatchesTheLogisticMap) {
