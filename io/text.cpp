@@ -90,7 +90,9 @@ std::vector<std::string> wrap(std::string_view text, int width) {
     const std::string indent(std::min(rest.find_first_not_of(' '), rest.size()), ' ');
     std::string line;
     for (std::size_t start = 0; (start = rest.find_first_not_of(' ')) != std::string_view::npos;) {
-      const std::string_view spaced_word = rest.substr(0, rest.find(' ', start));
+      std::size_t end = rest.find(' ', start);
+      if (end != std::string_view::npos && rest.substr(end).starts_with(" = ")) end = rest.find(' ', end + 3);
+      const std::string_view spaced_word = rest.substr(0, end);
       rest.remove_prefix(spaced_word.size());
       if (!line.empty() && display_width(line) + display_width(spaced_word) > width) {
         lines.push_back(std::exchange(line, indent + std::string(spaced_word.substr(start))));

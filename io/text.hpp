@@ -22,7 +22,7 @@ int display_width(std::string_view text);
 
 std::vector<std::string_view> split_lines(std::string_view text);
 
-// Breaks lines at spaces. Line ends and indentation are kept, and a word that is too long stays whole.
+// Breaks lines at spaces, but not within "x = 1". Line ends, indentation and long words are kept.
 std::vector<std::string> wrap(std::string_view text, int width);
 
 // For the content and the quoted attributes of HTML and SVG.

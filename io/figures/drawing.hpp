@@ -11,6 +11,8 @@
 
 namespace lagfold::io::figures {
 
+inline constexpr double finest_detail = 0.5;  // in pixels; lines and dots are wider
+
 // All that is drawn with one pen. A blank line breaks a curve, and a dot is a very short curve.
 struct Series {
   Pen pen;
@@ -30,10 +32,11 @@ struct Mark {
 };
 
 struct Drawing {
-  explicit Drawing(const Frame& panel_frame) : frame(panel_frame), ink(frame.area, 2) {}
+  explicit Drawing(const Frame& panel_frame)
+      : frame(panel_frame), ink(frame.area, 2), dashes(frame.area, finest_detail) {}
 
   Frame frame;
-  Ink ink;
+  Ink ink, dashes;
   std::vector<Raster> rasters;
   std::vector<Series> series;
   std::vector<Mark> marks;

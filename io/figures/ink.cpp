@@ -20,15 +20,26 @@ bool Ink::mark(Spot spot) {
   return std::exchange(cells_[static_cast<int>(column) * rows_ + static_cast<int>(row)], 1) == 0;
 }
 
+int Ink::steps(Spot from, Spot to) const {
+  const double cells = std::max(std::abs(to.x - from.x) / cell_.x, std::abs(to.y - from.y) / cell_.y);
+  return static_cast<int>(std::min<double>(cells, columns_ + rows_)) + 1;
+}
+
 bool Ink::mark(Spot from, Spot to) {
-  const double dx = to.x - from.x, dy = to.y - from.y;
-  const auto steps = static_cast<int>(std::min<double>(
-                         std::max(std::abs(dx) / cell_.x, std::abs(dy) / cell_.y), columns_ + rows_)) +
-                     1;
+  const int last = steps(from, to);
+  const Spot step{(to.x - from.x) / last, (to.y - from.y) / last};
   bool touched = false;
-  for (int k = 0; k <= steps; ++k)
-    touched = mark({from.x + dx * k / steps, from.y + dy * k / steps}) || touched;
+  for (int k = 0; k <= last; ++k) touched = mark({from.x + k * step.x, from.y + k * step.y}) || touched;
   return touched;
+}
+
+bool Ink::covers(Spot from, Spot to) const {
+  const int last = steps(from, to);
+  for (int k = 0; k <= last; ++k) {
+    const double x = std::lerp(from.x, to.x, 1.0 * k / last), y = std::lerp(from.y, to.y, 1.0 * k / last);
+    if (count({x - cell_.x, y - cell_.y, x + cell_.x, y + cell_.y}) == 0) return false;
+  }
+  return true;
 }
 
 void Ink::move_to(const Rectangle& area) {

@@ -16,6 +16,9 @@ class Ink {
   bool mark(Spot spot);
   bool mark(Spot from, Spot to);
 
+  // Whether every point of the segment is on or beside a marked cell.
+  [[nodiscard]] bool covers(Spot from, Spot to) const;
+
   // With all its marks, which stretch to fit.
   void move_to(const Rectangle& area);
 
@@ -25,6 +28,8 @@ class Ink {
   [[nodiscard]] std::vector<std::pair<Spot, Spot>> runs() const;
 
  private:
+  [[nodiscard]] int steps(Spot from, Spot to) const;
+
   Rectangle area_;
   Spot cell_;
   int columns_, rows_;

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <deque>
 #include <optional>
 
 #include <fmt/core.h>
@@ -10,7 +11,6 @@ namespace {
 
 using engine::Layer;
 
-constexpr double finest_detail = 0.5;  // in pixels; lines and dots are wider
 constexpr std::size_t sparse_rows = 20000, most_marks = 2000;
 
 Pen pen_of(const Layer& layer, bool dashed) {
@@ -77,6 +77,8 @@ class CurveTracer {
 
   void lift() {
     if (skipped_) draw_to(*skipped_);
+    for (const auto& [from, to] : fresh_dashes_) drawing_.dashes.mark(from, to);
+    fresh_dashes_.clear();
     anchor_.reset();
     joined_ = false;
   }
@@ -84,14 +86,29 @@ class CurveTracer {
   [[nodiscard]] bool drew() const { return drew_; }
 
  private:
+  // Dashed curves that coincide in this view would fill each other's gaps, and so look stable.
+  bool repeats_dashes(Spot from, Spot to) {
+    if (drawing_.dashes.covers(from, to)) return true;
+    // The curve's latest segments are held back, or it would always cover its own next one.
+    constexpr std::size_t held_back = 6;
+    fresh_dashes_.emplace_back(from, to);
+    if (fresh_dashes_.size() > held_back) {
+      drawing_.dashes.mark(fresh_dashes_.front().first, fresh_dashes_.front().second);
+      fresh_dashes_.pop_front();
+    }
+    return false;
+  }
+
   void draw_to(const Vertex vertex) {
     const Vertex from = *std::exchange(anchor_, vertex);
     skipped_.reset();
-    if (dense_ && !dense_->mark(from.spot, vertex.spot)) {
+    const bool unstable = from.unstable || vertex.unstable;
+    drew_ = true;
+    if ((dense_ && !dense_->mark(from.spot, vertex.spot)) ||
+        ((layer_.dashed || unstable) && repeats_dashes(from.spot, vertex.spot))) {
       joined_ = false;
       return;
     }
-    const bool unstable = from.unstable || vertex.unstable;
     std::string& data = data_of(drawing_, pen_of(layer_, layer_.dashed || unstable));
     if (!joined_ || unstable != was_unstable_) {
       start_piece(data);
@@ -101,7 +118,7 @@ class CurveTracer {
     drawing_.ink.mark(from.spot, vertex.spot);
     drawing_.has_dashes = drawing_.has_dashes || unstable;
     was_unstable_ = unstable;
-    joined_ = drew_ = true;
+    joined_ = true;
   }
 
   const Layer& layer_;
@@ -109,6 +126,7 @@ class CurveTracer {
   std::optional<Ink> dense_;
   std::optional<Vertex> anchor_,
       skipped_;  // the last one drawn to, and a later one too near it to matter yet
+  std::deque<std::pair<Spot, Spot>> fresh_dashes_;
   std::size_t rows_ = 0;
   bool joined_ = false, was_unstable_ = false, drew_ = false;
 };

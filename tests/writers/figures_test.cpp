@@ -96,6 +96,17 @@ TEST(Figures, DashASegmentThatIsUnstableAtEitherEnd) {
   EXPECT_THAT(script.commands, HasSubstr("\"unstable\""));
 }
 
+TEST(Figures, DrawCoincidingDashedCurvesOnce) {
+  engine::Result result = curve_result(9, [](double k) { return k; }, [](double k) { return k * k; });
+  std::vector<Layer>& layers = result.figures[0].panels[0].layers;
+  layers[0].dashed = true;
+  const std::string once = script_of(result).data;
+  layers.push_back(layers[0]);
+  layers[1].filters = {{"x", 3, 8}};
+  EXPECT_EQ(std::ranges::count(once, '\n'), 10);
+  EXPECT_EQ(script_of(result).data, once);
+}
+
 TEST(Figures, BreakALineAtNulls) {
   const auto result =
       curve_result(5, [](double k) { return k; }, [](double k) { return k == 2 ? std::nan("") : k; });
