@@ -27,6 +27,7 @@ struct DelayInterval {
   int unstable = 0, marginal = 0;
   bool counted =
       false;  // by the argument principle within this interval; or else inferred from its neighbours
+  continuation::Vector state{};  // at `from`
 
   [[nodiscard]] bool is_stable() const { return unstable == 0 && marginal == 0; }
 };

@@ -53,7 +53,6 @@ void BandDeterminant::factor_jets(Complex lambda, double diagonal_blur, Directio
 }
 
 void BandDeterminant::factor_values(Complex lambda, bool pivoting) {
-  set_delay_factors(lambda);
   values_.clear(degree, block_->band);
   for (int i = 0; i < degree; ++i) values_(i, i) = lambda;
   for (const Block::Term& term : block_->terms)
@@ -122,6 +121,7 @@ double BandDeterminant::far_phase(Complex lambda) {
   for (const Block::Term& term : block_->terms) {
     if (term.row == term.column && term.lag == 0) diagonal[term.row] -= term.value;
   }
+  set_delay_factors(lambda);
   factor_values(lambda, false);
   double phase = 0;
   for (int k = 0; k < degree; ++k) {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 
 #include <lagfold/spectra/roots/band_matrix.hpp>
 #include <lagfold/spectra/roots/blocks.hpp>
@@ -37,6 +38,11 @@ class BandDeterminant final : public Determinant {
   // that.
   std::pair<Complex, Complex> logarithmic_rates(Complex lambda, const LinearSystem& system,
                                                 const LinearSystem& rate, double unit);
+
+  // Inverts Δ with these numbers in place of the e^(−λτ_j). The second then bounds ‖E‖_F, as λ and those
+  // numbers change by so much.
+  void invert_at(Complex lambda, std::span<const Complex> factors);
+  double relative_change(double step, std::span<const double> factor_changes);
 
   bool sample(Complex lambda, int slot, Sample& sample);
   std::optional<int> wraps(const Sample& a, const Sample& b);

@@ -69,10 +69,20 @@ double BandDeterminant::change_bound(double real_part, double step) {
     lag_changes_[j] = vertical_ ? modulus(factors_[j]) * std::min(step * lag, 2.0)
                                 : std::exp((step - real_part) * lag) * -std::expm1(-step * lag);
   }
+  return relative_change(step, lag_changes_);
+}
+
+void BandDeterminant::invert_at(Complex lambda, std::span<const Complex> factors) {
+  factors_.assign(factors.begin(), factors.end());
+  factor_values(lambda, true);
+  invert();
+}
+
+double BandDeterminant::relative_change(double step, std::span<const double> factor_changes) {
   column_changes_.resize(degree);
   for (int i = 0; i < degree; ++i) column_changes_[i] = step * column_norms_[i];
   for (const Block::Term& term : block_->terms) {
-    column_changes_[term.column] += std::abs(term.value) * lag_changes_[term.lag] * column_norms_[term.row];
+    column_changes_[term.column] += std::abs(term.value) * factor_changes[term.lag] * column_norms_[term.row];
   }
   double square = 0;
   for (const double change : column_changes_) square += change * change;
@@ -93,6 +103,7 @@ double BandDeterminant::reach(double real_part) {
 }
 
 bool BandDeterminant::sample(Complex lambda, int slot, Sample& sample) {
+  set_delay_factors(lambda);
   factor_values(lambda, true);
   Complex product = 1;
   double size = 0;

@@ -1,0 +1,166 @@
+// lagfold roots: the rightmost characteristic roots of one equilibrium.
+#include <stdexcept>
+
+#include <fmt/core.h>
+
+#include <lagfold/continuation/steady_state.hpp>
+#include <lagfold/engine/command.hpp>
+#include <lagfold/engine/selection.hpp>
+
+namespace lagfold::engine {
+namespace {
+
+constexpr int usual_root_count = 10, largest_root_count = 100'000;
+
+// The fewest leading roots of this weight, so that no pair or multiple root is cut.
+void keep_rightmost(spectra::Spectrum& spectrum, int weight) {
+  std::size_t kept = 0;
+  while (kept < spectrum.roots.size() && weight > 0) weight -= spectrum.roots[kept++].weight();
+  spectrum.roots.resize(kept);
+}
+
+spectra::Spectrum requested_roots(const spectra::LinearSystem& system, std::optional<double> line,
+                                  std::optional<int> count, const Options& options) {
+  if (line) {
+    try {
+      return spectra::find_roots(system, {.right_of = line});
+    } catch (const std::length_error&) {
+      throw InputError(
+          options.text("right-of")->start,
+          fmt::format("More than 100,000 roots lie right of {}, which is the limit. Move the line to "
+                      "the right, or ask for a number of roots with --count.",
+                      *line));
+    }
+  }
+  spectra::Spectrum spectrum = spectra::find_roots(system, {.count = count.value_or(usual_root_count)});
+  keep_rightmost(spectrum, count.value_or(std::max(usual_root_count, spectrum.unstable + spectrum.marginal)));
+  return spectrum;
+}
+
+void add_root_table(const spectra::Spectrum& spectrum, Result& result) {
+  const Key real_part("value_re", "/value/0"), imaginary_part("value_im", "/value/1");
+  Table& table = result.add_table("roots", "/roots");
+  table.column(real_part);
+  table.column(imaginary_part);
+  table.column("multiplicity", Column::Type::integer);
+  table.column("error");
+  table.column("stability", Column::Type::text);
+  for (const spectra::Root& root : spectrum.roots) {
+    for (const double side : {1.0, -1.0}) {
+      if (side < 0 && root.value.imag() == 0) break;
+      table.add_row();
+      table.set(real_part, root.value.real());
+      table.set(imaginary_part, side * root.value.imag());
+      table.set("multiplicity", root.multiplicity);
+      table.set("error", root.error);
+      table.set("stability", root.is_unstable() ? "unstable" : root.is_marginal() ? "marginal" : "stable");
+    }
+  }
+}
+
+std::string root_counts_in_words(const spectra::Spectrum& spectrum) {
+  const auto roots = [](int count) { return fmt::format("{} root{}", count, count == 1 ? "" : "s"); };
+  if (!spectrum.complete) {
+    return spectrum.unstable > 0 ? fmt::format("is unstable, with at least {} right of the imaginary axis",
+                                               roots(spectrum.unstable))
+                                 : "may be stable, but roots may be missing";
+  }
+  if (spectrum.unstable == 0 && spectrum.marginal == 0)
+    return "is stable: every root has a negative real part";
+  if (spectrum.unstable == 0) {
+    return fmt::format("is marginal, with {} on the imaginary axis and none right of it",
+                       roots(spectrum.marginal));
+  }
+  return fmt::format("is unstable, with {} right of the imaginary axis{}", roots(spectrum.unstable),
+                     spectrum.marginal > 0 ? fmt::format(" and {} on it", spectrum.marginal) : "");
+}
+
+std::string root_list_in_words(const spectra::Spectrum& spectrum, std::optional<double> line, int count) {
+  int weight = 0;
+  for (const spectra::Root& root : spectrum.roots) weight += root.weight();
+  if (!spectrum.complete) return "The roots that were found:";
+  if (line && weight == 0) return fmt::format("No root lies right of {}.", *line);
+  if (line)
+    return fmt::format("Every root right of {} ({} in all, as the argument principle confirms):", *line,
+                       weight);
+  if (std::isinf(spectrum.line) && weight < count)
+    return "No delay enters the determinant, so these are all the roots:";
+  if (weight < count)
+    return fmt::format("The rightmost roots; those left of {:.6g} are out of reach:", spectrum.line);
+  return "The rightmost roots, with none missing between them:";
+}
+
+Figure root_figure(const std::string& state) {
+  Panel panel{.x = {.label = "Re λ", .zero_line = true}, .y = {.label = "Im λ", .zero_line = true}};
+  const auto add = [&](const char* stability, Colour colour, Layer::Marker marker) {
+    panel.layers.push_back({.style = Layer::Style::markers,
+                            .table = "roots",
+                            .x = "value_re",
+                            .y = "value_im",
+                            .filters = {{.column = "stability", .text = stability}},
+                            .colour = colour,
+                            .marker = marker,
+                            .legend = stability});
+  };
+  add("stable", Colour::blue, Layer::Marker::circle);
+  add("marginal", Colour::black, Layer::Marker::square);
+  add("unstable", Colour::vermilion, Layer::Marker::diamond);
+  return {.name = "roots",
+          .title = "Characteristic roots",
+          .caption = fmt::format("The rightmost roots of the equilibrium {}.", state),
+          .panels = {panel}};
+}
+
+Result run_roots(const model::Model& model, const Options& options, const Context& /*context*/) {
+  const std::optional<double> line = options.number("right-of");
+  const std::optional<int> count = options.integer("count", 1, largest_root_count);
+  if (line && count)
+    throw InputError("--right-of and --count both choose the roots to list. Give only one of them.");
+  model.require_autonomous();
+  static_cast<void>(model.checked_lags(model.parameters()));
+
+  const continuation::Vector state = choose_equilibrium(model, options);
+  continuation::SteadyState steady(model);
+  if (!steady.evaluate(continuation::Vector(), state)) {
+    throw ComputationError("The model cannot be linearised at this equilibrium. " +
+                           steady.explain_undefined());
+  }
+  const spectra::Spectrum spectrum = requested_roots(steady.system(), line, count, options);
+
+  Result result;
+  add_root_table(spectrum, result);
+  result.values = {{"/unstable", std::int64_t{spectrum.unstable}},
+                   {"/marginal", std::int64_t{spectrum.marginal}},
+                   {"/complete", spectrum.complete}};
+  for (int i = 0; i < model.size(); ++i)
+    result.values.emplace_back("/state/" + model.state_names()[i], state[i]);
+  if (!spectrum.complete) result.warnings.push_back("Roots may be missing: " + spectrum.doubt + ".");
+
+  const std::string where = model.size() <= 12 ? state_text(model, state) : "that was chosen";
+  result.say(fmt::format("The equilibrium {} {}.", where, root_counts_in_words(spectrum)));
+  result.say(root_list_in_words(spectrum, line, count.value_or(usual_root_count)));
+  if (!spectrum.roots.empty()) {
+    result.summary.back().table = "roots";
+    result.summary.back().columns = {{"value_re", "Re λ", 12},
+                                     {"value_im", "Im λ", 12},
+                                     {"multiplicity", "multiplicity"},
+                                     {"error", "error", 1}};
+    result.figures.push_back(root_figure(where));
+  }
+  return result;
+}
+
+}  // namespace
+
+Command roots_command() {
+  using Arity = OptionSpec::Arity;
+  return {.name = "roots",
+          .purpose = "The rightmost characteristic roots of an equilibrium",
+          .example = "lagfold roots configs/food_chain.toml --set tau=10 --at interior --right-of -0.1",
+          .options = {at_option(),
+                      {"right-of", Arity::once, "SIGMA", "List every root whose real part is above this"},
+                      {"count", Arity::once, "K", "List the K rightmost roots (10, and all unstable ones)"}},
+          .run = run_roots};
+}
+
+}  // namespace lagfold::engine

@@ -1,0 +1,104 @@
+#include <lagfold/spectra/delays/hand_calculation.hpp>
+#include <lagfold/spectra/linear_algebra.hpp>
+#include <lagfold/spectra/roots/expansion.hpp>
+
+namespace lagfold::spectra {
+namespace {
+
+// Adds sign·a(−λ)·b(λ). On the imaginary axis, a(−λ) is the conjugate of a(λ).
+void add_conjugate_product(Polynomial& sum, double sign, const Polynomial& a, const Polynomial& b) {
+  sum.resize(std::max(sum.size(), a.size() + b.size() - 1));
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    for (std::size_t j = 0; j < b.size(); ++j) sum[i + j] += (i % 2 == 0 ? sign : -sign) * a[i] * b[j];
+  }
+}
+
+double newton_step(const Polynomial& polynomial, double x) {
+  double value = 0, slope = 0;
+  for (auto coefficient = polynomial.rbegin(); coefficient != polynomial.rend(); ++coefficient) {
+    slope = slope * x + value;
+    value = value * x + *coefficient;
+  }
+  return value / slope;
+}
+
+}  // namespace
+
+std::optional<std::vector<ExponentialTerm>> written_out_determinant(const LinearSystem& system) {
+  if (system.size > largest_expanded_size) return {};
+  Block whole{.size = system.size, .lags = system.lags};
+  for (const LinearSystem::Entry& entry : system.entries) {
+    if (entry.value != 0) whole.terms.push_back({entry.row, entry.column, entry.lag, 0, entry.value});
+  }
+  std::optional<Expansion> expansion = Expansion::plan(whole);
+  if (!expansion) return {};
+  std::vector<ExponentialTerm> terms;
+  for (const QuasiTerm& term : expansion->expand(whole)) {
+    if (term.vanishes()) continue;
+    Polynomial polynomial(system.size + 1);
+    for (int j = 0; j <= system.size; ++j) {
+      if (std::abs(term.coefficients[j]) > 1e-15 * term.sizes[j]) polynomial[j] = term.coefficients[j];
+    }
+    terms.push_back({term.lags, polynomial});
+  }
+  return terms;
+}
+
+std::vector<double> hurwitz_determinants(const Polynomial& polynomial) {
+  const int n = static_cast<int>(polynomial.size()) - 1;
+  Matrix hurwitz = Matrix::Zero(n, n);
+  for (int i = 0; i < n; ++i) {
+    for (int j = 0; j < n; ++j) {
+      if (const int k = 2 * j - i + 1; k >= 0 && k <= n) hurwitz(i, j) = polynomial[n - k];
+    }
+  }
+  std::vector<double> minors;
+  Lu<double> lu;
+  for (int k = 1; k <= n; ++k) {
+    const bool is_regular = lu.factor(hurwitz.topLeftCorner(k, k));
+    minors.push_back(is_regular ? lu.determinant_phase() * std::exp(lu.log_abs_determinant()) : 0);
+  }
+  return minors;
+}
+
+// Schur and Cohn's step: on the unit circle the reversed conjugate polynomial vanishes too, and a combination
+// of the two has one degree less.
+Polynomial frequency_polynomial(std::vector<Polynomial> by_power) {
+  while (by_power.size() > 1) {
+    const std::size_t degree = by_power.size() - 1;
+    std::vector<Polynomial> lower(degree);
+    for (std::size_t k = 0; k < degree; ++k) {
+      add_conjugate_product(lower[k], 1, by_power[0], by_power[k]);
+      add_conjugate_product(lower[k], -1, by_power[degree - k], by_power[degree]);
+    }
+    by_power = std::move(lower);
+  }
+  Polynomial in_square;
+  for (std::size_t k = 0; k < by_power[0].size(); k += 2) {
+    in_square.push_back(k % 4 == 0 ? by_power[0][k] : 0 - by_power[0][k]);
+  }
+  return in_square;
+}
+
+std::vector<double> positive_roots(const Polynomial& polynomial) {
+  const auto first = std::find_if(polynomial.begin(), polynomial.end(), [](double c) { return c != 0; });
+  const int n = static_cast<int>(polynomial.end() - first) - 1;
+  if (n < 1) return {};
+  Matrix companion = Matrix::Zero(n, n);
+  for (int k = 0; k < n; ++k) {
+    companion(0, k) = -first[n - 1 - k] / first[n];
+    if (k > 0) companion(k, k - 1) = 1;
+  }
+  std::vector<double> roots;
+  for (const Complex value : eigenvalues(companion).value_or(ComplexVector())) {
+    // Rounding turns a double root into a close pair.
+    if (!(value.real() > 0 && std::abs(value.imag()) < 1e-7 * value.real())) continue;
+    double root = value.real();
+    if (const double step = newton_step(polynomial, root); std::abs(step) < 1e-9 * root) root -= step;
+    roots.push_back(root);
+  }
+  std::sort(roots.begin(), roots.end());
+  return roots;
+}
+
+}  // namespace lagfold::spectra
