@@ -65,15 +65,19 @@ std::optional<std::vector<Knot>> find_knots(BranchProblem& problem, const Step& 
   return knots;
 }
 
+bool turns_at(const Step& step, const Located& place) {
+  const double heading = std::max(std::abs(step.from().tangent[0]), std::abs(step.to().tangent[0]));
+  return std::abs(place.point.tangent[0]) < 1e-4 * heading;
+}
+
 }  // namespace
 
 bool is_precise(const Step& step, const Located& place) {
-  return place.precision <= (step.length() > 2e-3 ? 1e-11 : 1e-8);
+  return place.precision <= std::clamp(2e-13 / step.length(), 1e-11, 1e-7);
 }
 
 Event event_of_root(const Step& step, Located place, const spectra::Root& root) {
-  const double heading = std::max(std::abs(step.from().tangent[0]), std::abs(step.to().tangent[0]));
-  const bool turns = std::abs(place.point.tangent[0]) < 1e-4 * heading;
+  const bool turns = turns_at(step, place);
   const Kind kind = root.value.imag() != 0            ? Kind::hopf
                     : turns && root.multiplicity == 1 ? Kind::fold
                                                       : Kind::branch_point;
@@ -97,6 +101,12 @@ std::optional<std::vector<Event>> locate_crossings(BranchProblem& problem, const
     std::optional<Located> place = path.is_real()
                                        ? step.locate_singular(real_part, value_low, value_high, low, high)
                                        : step.locate(real_part, value_low, value_high, low, high);
+    // The corrector is regular at a fold, which can therefore be located on the curve itself.
+    if (place && path.is_real() && place->precision > 1e-12 && turns_at(step, *place) &&
+        problem.orientation(step.from()) == problem.orientation(step.to())) {
+      if (auto on_curve = step.locate(real_part, value_low, value_high, low, high))
+        place = std::move(on_curve);
+    }
     if (!place || !is_precise(step, *place)) return std::nullopt;
     // A real root may just have merged with another at zero, where Newton's method is slow.
     const auto root = path.is_real() ? spectra::Root{0, path.multiplicity()}
