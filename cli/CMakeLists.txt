@@ -10,3 +10,4 @@ set_source_files_properties(flags.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILE
 
 add_executable(lagfold main.cpp)
 target_link_libraries(lagfold PRIVATE lagfold_cli lagfold_settings)
+add_subdirectory(mpi)

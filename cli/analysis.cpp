@@ -8,6 +8,7 @@
 #include <lagfold/cli/program.hpp>
 #include <lagfold/cli/progress.hpp>
 #include <lagfold/engine/command.hpp>
+#include <lagfold/io/checkpoint_files.hpp>
 #include <lagfold/io/figure_file.hpp>
 #include <lagfold/io/model_file.hpp>
 #include <lagfold/io/result_file.hpp>
@@ -63,6 +64,18 @@ void draw_beside(const io::ResultView& result, const std::filesystem::path& stor
   }
 }
 
+// The result is safe by now.
+void tidy_checkpoints(io::CheckpointFiles& checkpoints, bool is_unfinished) {
+  if (checkpoints.opened().empty()) return;
+  for (const std::filesystem::path& other : checkpoints.foreign()) {
+    log_warning(
+        fmt::format("the checkpoint '{}' is from another model or other flags, and was not used. Delete it, "
+                    "unless that sweep is to be resumed.",
+                    other.string()));
+  }
+  if (!is_unfinished) checkpoints.remove_opened();
+}
+
 }  // namespace
 
 int run_analysis(const Request& request, engine::Workers* workers) {
@@ -81,8 +94,11 @@ int run_analysis(const Request& request, engine::Workers* workers) {
   if (command.always_stores || !request.output.empty()) {
     progress.remove_if_forced_to_quit(writer.emplace(path, request.force).staging_path());
   }
-  const engine::Context context{
-      .sink = writer ? &*writer : nullptr, .progress = &progress, .workers = workers};
+  io::CheckpointFiles checkpoints(path);
+  const engine::Context context{.sink = writer ? &*writer : nullptr,
+                                .progress = &progress,
+                                .checkpoints = writer ? &checkpoints : nullptr,
+                                .workers = workers};
   const engine::Result result = engine::run_command(command, file.model, options, context);
   show_status("");
   watch.lap("Computing");
@@ -107,6 +123,7 @@ int run_analysis(const Request& request, engine::Workers* workers) {
     throw ComputationError(storing_failure);
   }
   if (writer) log_note("Stored " + path.string());
+  tidy_checkpoints(checkpoints, !result.failure.empty());
   if (!request.json && format != "none" && (command.always_stores || !request.format.empty())) {
     draw_beside(view, path, format, request);
     watch.lap("Drawing");

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <lagfold/simulation/lookup.hpp>
 
 namespace lagfold::simulation {
@@ -18,22 +20,40 @@ struct LagLookup {
   int lag;
   const Piece* iterate;  // null unless the reads follow the stages
 
+  using Nodes = std::array<double, model::lane_count>;
+
+  // values += factor · function(polynomial, x), written so that the compiler makes it a few vector
+  // operations.
+  template <class Function>
+  static void add_to(Nodes& values, double factor, Function function, const double* polynomial,
+                     const Nodes& x) {
+    std::array<double, terms> a;
+    std::copy_n(polynomial, terms, a.begin());
+#pragma GCC unroll 1
+    for (int m = 0; m < model::lane_count; ++m) values[m] += factor * function(a.data(), x[m]);
+  }
+
   // Writes the nodes from `first` on as if they all lay in this piece.
   void write(const Piece& piece, int first) const {
-    const double time = attempt.clock[0], h = attempt.clock[1];
-    Lanes nodes;
-    for (int m = 0; m < model::lane_count; ++m) nodes[m] = sorted_nodes[first + m];
-    const Lanes theta = ((time - piece.start) - lags.values[lag] + nodes * h) * piece.scale;
+    const double h = attempt.clock[1] * piece.scale;
+    const double offset = ((attempt.clock[0] - piece.start) - lags.values[lag]) * piece.scale;
+    Nodes nodes, theta;
+    std::copy_n(sorted_nodes.begin() + first, nodes.size(), nodes.begin());
+#pragma GCC unroll 1
+    for (int m = 0; m < model::lane_count; ++m) theta[m] = offset + nodes[m] * h;
+    const auto value = [](const double* a, double x) { return polynomial_value(a, x); };
+    const auto slope = [](const double* a, double x) { return polynomial_slope(a, x); };
     const int moved = system.states * (1 + system.sensitivities());
     for (const int r : system.reads_by_lag[lag]) {
       const int component = system.reads[r].component;
-      Lanes values = polynomial_value(piece.of(component), theta);
+      Nodes values{};
+      add_to(values, 1, value, piece.of(component), theta);
       if (component >= system.states && component < moved) {
         const double rate = lags.rate(component / system.states - 1, lag) * piece.scale;
-        if (rate != 0) values -= rate * polynomial_slope(piece.of(component % system.states), theta);
+        if (rate != 0) add_to(values, -rate, slope, piece.of(component % system.states), theta);
       }
-      if (iterate != nullptr) values -= polynomial_value(iterate->of(component), nodes);
-      for (int m = 0; m < model::lane_count; ++m) attempt.looked[r * padded_nodes + first + m] = values[m];
+      if (iterate != nullptr) add_to(values, -1, value, iterate->of(component), nodes);
+      attempt.looked.write(r * padded_nodes + first, values);
     }
   }
 

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <cstring>
 #include <limits>
 #include <type_traits>
 
@@ -40,6 +41,15 @@ struct LaneArray {
   std::ptrdiff_t stride = 1;
 
   double& operator[](std::ptrdiff_t k) const { return first[k * stride]; }
+
+  template <std::size_t count>
+  void write(std::ptrdiff_t from, const std::array<double, count>& values) const {
+    if (stride == 1) {
+      std::memcpy(first + from, values.data(), sizeof values);
+    } else {
+      for (std::size_t k = 0; k < count; ++k) first[(from + k) * model::lane_count] = values[k];
+    }
+  }
 };
 
 // Times closer than this differ by round-off alone.

@@ -10,18 +10,18 @@ Probe::Probe(const System& system, std::vector<double> parameters)
       parameters_(std::move(parameters)),
       f_(system),
       modes_(system.switches.size()),
-      now_(system.components()),
-      delayed_(system.reads.size()),
-      outputs_(system.outputs()) {
+      now_(f_.registers.data(), system.components()),
+      delayed_(f_.registers.data() + system.components(), system.reads.size()),
+      outputs_(f_.registers.data() + system.first_output(), system.outputs()) {
   f_.set_parameters(0, parameters_);
   for (int j = 0; j < system.layout.lags; ++j) {
-    const double lag = lags_.values.emplace_back(f_.output(system.layout.lag(j)));
+    const double lag = lags_.values.emplace_back(f_.registers[system.model_output(system.layout.lag(j))]);
     if (lag > 0) lags_.shortest = std::min(lags_.shortest, lag);
     if (lag > 0) lags_.longest = std::max(lags_.longest, lag);
   }
   for (int k = 0; k < system.sensitivities(); ++k) {
     for (int j = 0; j < system.layout.lags; ++j)
-      lags_.rates.push_back(f_.output(system.layout.lag_by_parameter(k, j)));
+      lags_.rates.push_back(f_.registers[system.model_output(system.layout.lag_by_parameter(k, j))]);
   }
 }
 

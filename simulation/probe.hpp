@@ -16,6 +16,8 @@ namespace lagfold::simulation {
 class Probe {
  public:
   Probe(const System& system, std::vector<double> parameters);
+  Probe(const Probe&) = delete;
+  Probe& operator=(const Probe&) = delete;
 
   [[nodiscard]] const std::vector<double>& parameters() const { return parameters_; }
   [[nodiscard]] const Lags& lags() const { return lags_; }
@@ -37,7 +39,10 @@ class Probe {
   // Without `state`, the present is also read from the history.
   void read(const History& history, double time, Side side, const LaneArray* state = nullptr);
   void read_lag(const History& history, int lag, Side side);
-  void evaluate() { f_.evaluate(time_, now_.data(), delayed_.data(), outputs_.data()); }
+  void evaluate() {
+    f_.registers[system_->time_register()] = time_;
+    f_.evaluate();
+  }
   [[nodiscard]] double switching_function(int k) const { return outputs_[system_->components() + k]; }
   [[nodiscard]] int first_switch_to_leave() const;
   bool settle_modes();
@@ -51,7 +56,7 @@ class Probe {
   Lags lags_;
   std::vector<double> modes_;
   double time_ = 0;
-  std::vector<double> now_, delayed_, outputs_;
+  std::span<double> now_, delayed_, outputs_;  // among the registers
 };
 
 }  // namespace lagfold::simulation

@@ -12,11 +12,15 @@ namespace lagfold::simulation {
 template <class Number>
 class RightSide {
  public:
+  explicit RightSide(std::size_t count) : registers(count) {}
   virtual ~RightSide() = default;
+
   virtual void set_parameters(int lane, std::span<const double> values) = 0;
   virtual void set_modes(int /*lane*/, std::span<const double> /*modes*/) {}
-  // From the System's components and reads to its outputs.
-  virtual void evaluate(const Number& time, const Number* now, const Number* delayed, Number* outputs) = 0;
+  virtual void evaluate() = 0;
+
+  // The System's components, its reads, the time, its outputs, and then any work space.
+  std::vector<Number> registers;
 };
 
 // Runs the System's tape. The read of a sensitivity includes −x′ ∂τ/∂p, except at a lag of zero.
@@ -27,18 +31,11 @@ class TapeRightSide final : public RightSide<Number> {
 
   void set_parameters(int lane, std::span<const double> values) override;
   void set_modes(int lane, std::span<const double> modes) override;
-  void evaluate(const Number& time, const Number* now, const Number* delayed, Number* outputs) override;
-
-  // An output of the tape, by the System's Layout.
-  [[nodiscard]] const Number& output(int k) const { return registers_[system_->tape.first_output() + k]; }
+  void evaluate() override { code_->run(this->registers.data()); }
 
  private:
-  void tangent_rates(const Number* now, const Number* delayed, Number* outputs);
-
   const System* system_;
-  std::vector<Number> registers_;
-  std::vector<Number> zero_lag_rates_;  // sensitivities × delayed slots: ∂τ/∂p where τ = 0, and else 0
-  std::vector<Number> direction_;       // a tangent at each slot
+  const model::NativeCode<Number>* code_;
 };
 
 }  // namespace lagfold::simulation

@@ -21,8 +21,7 @@ template <class Number>
 Attempt<Number>::Attempt(const System& source, double tolerance)
     : system(&source),
       allowance(source, tolerance),
-      now(source.components()),
-      delayed(source.reads.size()),
+
       first_rates(source.outputs()) {
   this->clock.resize(2);
   this->state.resize(source.components());
@@ -60,25 +59,47 @@ template <class Number>
   return sum;
 }
 
+// Evaluates stages. Its members are copies that the compiler can keep in registers across the calls of f.
 template <class Number>
-void evaluate_stage(Attempt<Number>& w, RightSide<Number>& f, int stage, const Number* now, Number* outputs) {
-  const auto& reads = w.system->reads;
-  const Number* looked = w.looked.data() + tableau::node_of[stage];
-  for (std::size_t r = 0; r < reads.size(); ++r) {
-    w.delayed[r] = looked[r * padded_nodes] + w.follows[r] * now[reads[r].component];
-  }
-  f.evaluate(w.clock[0] + tableau::c[stage] * w.clock[1], now, w.delayed.data(), outputs);
-}
+struct StageRunner {
+  StageRunner(Attempt<Number>& w, RightSide<Number>& right_side)
+      : f(&right_side),
+        now(right_side.registers.data()),
+        state(w.state.data()),
+        looked(w.looked.data()),
+        follows(w.follows.data()),
+        clock(w.clock.data()),
+        reads(w.system->reads),
+        components(w.system->components()),
+        stride(w.system->outputs()) {}
 
-template <int stage, class Number>
-void run_stage(Attempt<Number>& w, RightSide<Number>& f, int components, int stride) {
-  Number* now = stage == tableau::end_stage ? w.next.data() : w.now.data();
-  const Number h = w.clock[1];
-  for (int i = 0; i < components; ++i) {
-    now[i] = w.state[i] + h * weighted_rates(tableau::a[stage], &w.rates[i], stride);
+  // With the components already in place.
+  [[gnu::always_inline]] void evaluate(int stage, Number* outputs) const {
+    Number* next = now + components;
+    for (std::size_t r = 0; r < reads.size(); ++r) {
+      *next++ = looked[r * padded_nodes + tableau::node_of[stage]] + follows[r] * now[reads[r].component];
+    }
+    *next++ = clock[0] + tableau::c[stage] * clock[1];
+    f->evaluate();
+    for (int k = 0; k < stride; ++k) outputs[k] = next[k];
   }
-  evaluate_stage(w, f, stage, now, &w.rates[stage * stride]);
-}
+
+  template <int stage>
+  [[gnu::always_inline]] void run(Attempt<Number>& w) const {
+    Number* rates = w.rates.data();
+    for (int i = 0; i < components; ++i) {
+      now[i] = state[i] + clock[1] * weighted_rates(tableau::a[stage], rates + i, stride);
+      if constexpr (stage == tableau::end_stage) w.next[i] = now[i];
+    }
+    evaluate(stage, rates + stage * stride);
+  }
+
+  RightSide<Number>* f;
+  Number* now;
+  const Number *state, *looked, *follows, *clock;
+  std::span<const System::Read> reads;
+  int components, stride;
+};
 
 template <class Number>
 void write_dense_output(Attempt<Number>& w, int components, int stride) {
@@ -133,10 +154,10 @@ void estimate_error(Attempt<Number>& w, int stride) {
 
 template <class Number, int... earlier>
 void run_all_stages(Attempt<Number>& w, RightSide<Number>& f, std::integer_sequence<int, earlier...>) {
-  const int components = w.system->components(), stride = w.system->outputs();
-  (run_stage<earlier + 1>(w, f, components, stride), ...);
-  write_dense_output(w, components, stride);
-  estimate_error(w, stride);
+  const StageRunner<Number> runner(w, f);
+  (runner.template run<earlier + 1>(w), ...);
+  write_dense_output(w, runner.components, runner.stride);
+  estimate_error(w, runner.stride);
 }
 
 constexpr auto later_stages = std::make_integer_sequence<int, tableau::stages - 1>{};
@@ -147,13 +168,14 @@ LAGFOLD_VECTOR_CLONES void run_stages_on_lanes(Attempt<Lanes>& attempt, RightSid
 
 }  // namespace
 
-void evaluate_start(Attempt<double>& attempt, RightSide<double>& f) {
-  evaluate_stage(attempt, f, 0, attempt.state.data(), attempt.first_rates.data());
+template <class Number>
+void evaluate_start(Attempt<Number>& attempt, RightSide<Number>& f) {
+  std::ranges::copy(attempt.state, f.registers.begin());
+  StageRunner<Number>(attempt, f).evaluate(0, attempt.first_rates.data());
 }
 
-void evaluate_start(Attempt<Lanes>& attempt, RightSide<Lanes>& f) {
-  evaluate_stage(attempt, f, 0, attempt.state.data(), attempt.first_rates.data());
-}
+template void evaluate_start(Attempt<double>&, RightSide<double>&);
+template void evaluate_start(Attempt<Lanes>&, RightSide<Lanes>&);
 
 void run_stages(Attempt<double>& attempt, RightSide<double>& f) { run_all_stages(attempt, f, later_stages); }
 

@@ -45,12 +45,12 @@ struct Attempt : AttemptArrays<std::vector<Number>> {
 
   const System* system;
   Allowance allowance;
-  std::vector<Number> now, delayed, first_rates;  // work space
+  std::vector<Number> first_rates;
 };
 
 // Evaluates stage 0 into `first_rates`.
-void evaluate_start(Attempt<double>& attempt, RightSide<double>& f);
-void evaluate_start(Attempt<Lanes>& attempt, RightSide<Lanes>& f);
+template <class Number>
+void evaluate_start(Attempt<Number>& attempt, RightSide<Number>& f);
 
 void run_stages(Attempt<double>& attempt, RightSide<double>& f);
 void run_stages(Attempt<Lanes>& attempt, RightSide<Lanes>& f);

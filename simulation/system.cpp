@@ -1,8 +1,12 @@
+#include <numeric>
+
 #include <lagfold/model/interpret.hpp>
 #include <lagfold/simulation/system.hpp>
 
 namespace lagfold::simulation {
 namespace {
+
+using model::Op;
 
 // Whether an expression has a given state as a factor.
 struct Factor {
@@ -24,6 +28,71 @@ bool is_proportional(const model::Model& model, const model::Tape& tape, int sta
   return registers[tape.first_output() + state].present;
 }
 
+// Moves the tape's inputs, rates and switching functions to where a RightSide has them, and all else behind.
+void rearrange_registers(System& system) {
+  model::Tape& tape = system.tape;
+  const int shift = system.first_output() + system.outputs(), n = system.states;
+  std::vector<int> place(tape.registers);
+  std::iota(place.begin(), place.end(), shift);
+  for (int s = 0; s < system.layout.slots; ++s) place[s] = s < n ? s : system.components() + s - n;
+  place[system.layout.time()] = system.time_register();
+  for (int i = 0; i < n; ++i) place[tape.first_output() + i] = system.first_output() + i;
+  int output = system.first_output() + system.components();
+  for (Switch& one : system.switches) {
+    one.function = place[one.function] = output++;
+    one.mode = place[one.mode];
+  }
+  for (model::Constant& constant : tape.constants) constant.target = place[constant.target];
+  for (auto* code : {&tape.setup, &tape.body}) {
+    for (model::Instruction& i : *code) i = {i.op, place[i.result], place[i.a], place[i.b], place[i.c]};
+  }
+  system.first_parameter = shift + tape.first_parameter();
+  tape.registers += shift;
+}
+
+// The registers of a tangent at each slot. At a lag of zero, −x′ ∂τ/∂p cannot be read from the history.
+std::vector<int> tangent_slots(System& system, int block, int zero) {
+  model::Tape& tape = system.tape;
+  std::vector<int> slots(system.states);
+  std::iota(slots.begin(), slots.end(), block * system.states);
+  for (int d = 0; d < system.delayed_slots(); ++d) {
+    slots.push_back(system.components() + block * system.delayed_slots() + d);
+    if (block > system.sensitivities() || !system.model.enters_lags(system.variations.parameters[block - 1]))
+      continue;
+    const auto [state, lag] = system.reads[d];
+    const int rate = tape.registers++, moved = tape.registers++;
+    tape.setup.push_back({Op::select, rate, system.model_output(system.layout.lag(lag)), zero,
+                          system.model_output(system.layout.lag_by_parameter(block - 1, lag))});
+    tape.body.push_back({Op::subtract_multiply, moved, rate, system.first_output() + state, slots.back()});
+    slots.back() = moved;
+  }
+  return slots;
+}
+
+void append_tangents(System& system) {
+  model::Tape& tape = system.tape;
+  tape.setup.pop_back();
+  tape.body.pop_back();
+  const int zero = tape.registers++;
+  const auto& entries = system.model.jacobian_entries();
+  for (int block = 1; block < system.blocks(); ++block) {
+    const std::vector<int> slots = tangent_slots(system, block, zero);
+    for (int row = 0, e = 0; row < system.states; ++row) {
+      const int rate = system.first_output() + block * system.states + row;
+      int sum = block <= system.sensitivities()
+                    ? system.model_output(system.layout.by_parameter(block - 1, row))
+                    : zero;
+      for (; e < std::ssize(entries) && entries[e].row == row; ++e, sum = rate) {
+        tape.body.push_back({sum == zero ? Op::multiply : Op::multiply_add, rate,
+                             system.model_output(system.layout.entry(e)), slots[entries[e].slot], sum});
+      }
+      if (sum != rate) tape.body.push_back({Op::copy, rate, sum});
+    }
+  }
+  tape.setup.emplace_back();
+  tape.body.emplace_back();
+}
+
 }  // namespace
 
 System::System(const model::Model& source, Variations wanted)
@@ -41,6 +110,10 @@ System::System(const model::Model& source, Variations wanted)
       reads.push_back({block * states + slot.state, slot.lag});
     }
   }
+  rearrange_registers(*this);
+  append_tangents(*this);
+  code = {model::NativeCode<double>(tape.body), model::NativeCode<model::Lanes>(tape.body)};
+
   const auto plain = model.tape({});
   for (int i = 0; i < states; ++i) proportional.push_back(is_proportional(model, *plain, i));
 }

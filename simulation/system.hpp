@@ -5,10 +5,12 @@
 // A sensitivity ∂x/∂p is such a tangent. A perturbation, for Lyapunov exponents, has no p.
 #pragma once
 
+#include <tuple>
 #include <utility>
 #include <vector>
 
 #include <lagfold/model/model.hpp>
+#include <lagfold/model/native.hpp>
 #include <lagfold/simulation/switches.hpp>
 
 namespace lagfold::simulation {
@@ -34,6 +36,13 @@ struct System {
   [[nodiscard]] int outputs() const { return components() + static_cast<int>(switches.size()); }
   [[nodiscard]] int delayed_slots() const { return layout.slots - states; }
 
+  // Places among a RightSide's registers.
+  [[nodiscard]] int time_register() const { return components() + static_cast<int>(reads.size()); }
+  [[nodiscard]] int first_output() const { return time_register() + 1; }
+  [[nodiscard]] int model_output(int k) const {
+    return first_parameter + tape.parameters + k;
+  }  // by `layout`
+
   // A delayed value. Those of one block stand together, in the order of the model's slots.
   struct Read {
     int component = 0, lag = 0;
@@ -43,7 +52,10 @@ struct System {
   Variations variations;
   int states = 0;
   model::Layout layout;
-  model::Tape tape;  // with its switches locked
+  model::Tape
+      tape;  // the model's, with its switches locked and the tangents added, on a RightSide's registers
+  int first_parameter = 0;
+  std::tuple<model::NativeCode<double>, model::NativeCode<model::Lanes>> code;  // the tape's body
   std::vector<Switch> switches;
   std::vector<Read> reads;
   std::vector<std::vector<int>> reads_by_lag;

@@ -1,0 +1,25 @@
+// The equilibrium that a simulation has come to rest at.
+#pragma once
+
+#include <optional>
+
+#include <lagfold/continuation/types.hpp>
+#include <lagfold/engine/wording.hpp>
+#include <lagfold/simulation/attractor.hpp>
+#include <lagfold/spectra/roots.hpp>
+
+namespace lagfold::engine::simulate {
+
+struct RestingPlace {
+  continuation::Vector state;
+  spectra::Spectrum spectrum;
+
+  [[nodiscard]] std::string stability() const {
+    return stability_word(spectrum.unstable, spectrum.marginal, spectrum.complete);
+  }
+};
+
+// Polishes it by Newton's method, and corrects the attractor's kind where that disagrees.
+std::optional<RestingPlace> confirm_equilibrium(const model::Model& model, simulation::Attractor& attractor);
+
+}  // namespace lagfold::engine::simulate

@@ -1,0 +1,164 @@
+// The measure `critical-delay`: the first delay at which roots of one equilibrium cross the imaginary axis.
+#include <array>
+
+#include <fmt/core.h>
+
+#include <lagfold/engine/delays/critical_delays.hpp>
+#include <lagfold/engine/selection.hpp>
+#include <lagfold/engine/sweep/measure.hpp>
+#include <lagfold/engine/sweep/named_delay.hpp>
+#include <lagfold/engine/sweep/sheet.hpp>
+#include <lagfold/engine/sweep/words.hpp>
+#include <lagfold/model/names.hpp>
+
+namespace lagfold::engine::sweep {
+namespace {
+
+int only_delay(const model::Model& model, const Options& options, const Grid& grid) {
+  std::vector<int> delays;
+  for (int k = 0; k < std::ssize(model.parameters()); ++k) {
+    const bool varies = std::ranges::count(grid.axes, model.parameter_names()[k], &GridAxis::name) > 0;
+    if (model.enters_lags(k) && !varies) delays.push_back(k);
+  }
+  if (delays.size() == 1) return delays[0];
+  throw InputError(options.text("measure")->start,
+                   delays.empty() ? "this measure needs a delay that does not vary, and the model has none."
+                                  : fmt::format("the model has several delays. Name one, as in --delay {}.",
+                                                model.parameter_names()[delays[0]]));
+}
+
+class CriticalDelayMeasure final : public Measure {
+ public:
+  CriticalDelayMeasure(const Job& job, const Grid& cells)
+      : Measure(cells, std::clamp<std::int64_t>(cells.cells / 256, 1, 32)),
+        model_(job.model),
+        delay_(read_named_delay(job.model, job.options, grid)),
+        normalize_(read_normalize(job.model, job.options)),
+        sheet_(job, grid) {}
+
+  void work(BlockQueue& queue) const override {
+    EquilibriumSheet::Visitor visitor(sheet_);
+    model::Model model = model_;
+    work_cell_by_cell(*this, queue, [&](std::int64_t index, bool /*is_first*/, Cell& cell) {
+      cell.numbers = {0};
+      if (visitor.visit(index) != EquilibriumSheet::Presence::inside) return;
+      for (const GridAxis& axis : grid.axes)
+        model.set_parameter(axis.index, visitor.steady().parameters()[axis.index]);
+      describe(first_crossings(model, visitor.steady().state(), queue), cell);
+    });
+  }
+
+  [[nodiscard]] Table layout() const override {
+    Table table{.attributes = {{"delay", model_.parameter_names()[delay_.window.parameter]}}};
+    table.column("exists", Column::Type::flag);
+    table.column("unstable", Column::Type::integer);
+    table.column("delay_independent", Column::Type::flag);
+    table.column("direction", Column::Type::integer);
+    for (const char* name : {"delay", "omega", "l1", "mu2", "beta2", "T2"}) table.column(name);
+    return table;
+  }
+
+  void digest(std::int64_t /*index*/, const Cell& cell, Table& /*rows*/, Table& /*extra*/) override {
+    if (!cell.reason.empty()) return;
+    const std::vector<double>& numbers = cell.numbers;
+    const bool crosses = numbers.size() > 3;
+    ++counts_[numbers[0] == 0 ? 4 : crosses ? (numbers[1] > 0 ? 1 : 0) : numbers[2] == 1 ? 2 : 3];
+  }
+
+  void conclude(const Canvas& canvas, Result& result) const override {
+    const std::string name = model::display_name(model_.parameter_names()[delay_.window.parameter]);
+    result.values.insert(result.values.end(),
+                         {{"/crossing", counts_[0] + counts_[1]}, {"/absent", counts_[4]}});
+    result.say(sheet_.description());
+    result.say(tally(
+        {"stability is lost at a critical " + name, "a critical " + name + ", but unstable before it",
+         "no crossing at any " + name,
+         fmt::format("no crossing for {} from {} to {}", name, delay_.window.lower, delay_.window.upper),
+         "no equilibrium in the box"},
+        counts_));
+
+    const std::string caption =
+        "The first delay at which a pair of roots crosses the imaginary axis." + canvas.note;
+    const auto panel = [&](const char* column, const std::string& label, bool is_signed) {
+      return canvas.is_plane() ? canvas.heat_map(column, label, is_signed)
+                               : canvas.curve(column, label, is_signed);
+    };
+    result.figures.push_back({"critical-delay",
+                              "The first critical delay",
+                              caption,
+                              {panel("delay", "critical " + name, false), panel("omega", "ω₀", false)}});
+    result.figures.push_back(
+        {"hopf-coefficients",
+         "The Hopf point at the first critical delay",
+         "The side of the orbits, their stability and the trend of their period." + canvas.note,
+         {panel("mu2", "μ₂", true), panel("beta2", "β₂", true), panel("T2", "T₂", true)}});
+  }
+
+ private:
+  [[nodiscard]] CriticalDelays first_crossings(model::Model& model, const continuation::Vector& state,
+                                               BlockQueue& queue) const {
+    const CriticalDelayOptions options{.normalize = normalize_,
+                                       .cancelled = [&] { return queue.cancelled(); }};
+    continuation::Axis window = delay_.window;
+    if (!model.enters_coefficients(window.parameter)) {
+      // The direct method sees the first crossing from a sliver of the window, however far off it is.
+      model.set_parameter(window.parameter, window.lower);
+      window.upper = window.lower + 1e-6 * window.width();
+      CriticalDelays ahead = critical_delays(model, window, state, options);
+      const double next = ahead.next_beyond_window.value_or(continuation::undefined);
+      const bool is_within = delay_.is_bounded ? next <= delay_.window.upper : std::isfinite(next);
+      if (!ahead.crossings.empty() || (ahead.direct && !is_within)) return ahead;
+      window.upper = ahead.direct ? next * (1 + 1e-6) : delay_.window.upper;
+    }
+    return critical_delays(model, window, state, options);
+  }
+
+  static void describe(const CriticalDelays& found, Cell& cell) {
+    using continuation::undefined;
+    if (!found.complete)
+      throw ComputationError("a crossing may be missing. " + (found.doubts.empty() ? "" : found.doubts[0]));
+    cell.numbers = {1, found.intervals.empty() ? undefined : found.intervals[0].unstable,
+                    found.delay_independent ? static_cast<double>(*found.delay_independent) : undefined};
+    if (found.crossings.empty()) return;
+    const CriticalDelay& first = found.crossings.front();
+    const continuation::Hopf hopf = first.hopf.value_or(continuation::Hopf{});
+    cell.numbers.insert(cell.numbers.end(), {static_cast<double>(first.direction), first.delay, first.omega,
+                                             hopf.l1, hopf.mu2, hopf.beta2, hopf.T2});
+  }
+
+  model::Model model_;
+  NamedDelay delay_;
+  std::optional<int> normalize_;
+  EquilibriumSheet sheet_;
+  std::array<std::int64_t, 5> counts_{};
+};
+
+}  // namespace
+
+NamedDelay read_named_delay(const model::Model& model, const Options& options, const Grid& grid) {
+  const std::optional<Snippet> text = options.text("delay");
+  if (!text) return {{only_delay(model, options, grid), 0, 100}, false};
+  NamedDelay delay{{0, 0, 100}, text->text.find('=') != std::string::npos};
+  if (delay.is_bounded) {
+    Options window;
+    window.entries.push_back({{"vary"}, *text});
+    delay.window = read_axes(model, window).front();
+  } else {
+    delay.window.parameter = model.parameter_index(*text);
+  }
+  const std::string& name = model.parameter_names()[delay.window.parameter];
+  if (!model.enters_lags(delay.window.parameter))
+    throw InputError(text->start, fmt::format("'{}' is in no lag. Name a delay.", name));
+  if (std::ranges::count(grid.axes, name, &GridAxis::name) > 0) {
+    throw InputError(
+        text->start,
+        fmt::format("the critical value of '{}' is what is measured, so it cannot also be an axis.", name));
+  }
+  return delay;
+}
+
+std::unique_ptr<Measure> critical_delay_measure(const Job& job) {
+  return std::make_unique<CriticalDelayMeasure>(job, read_grid(job.model, job.options));
+}
+
+}  // namespace lagfold::engine::sweep

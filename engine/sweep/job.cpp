@@ -1,0 +1,68 @@
+#include <algorithm>
+#include <array>
+
+#include <fmt/core.h>
+
+#include <lagfold/engine/sweep/job.hpp>
+#include <lagfold/engine/sweep/records.hpp>
+
+namespace lagfold::engine::sweep {
+namespace {
+
+constexpr std::array optional_texts{&model::StateText::lower, &model::StateText::upper,
+                                    &model::StateText::start, &model::StateText::initial};
+
+}  // namespace
+
+std::string job_bytes(const Job& job) {
+  const model::Description& description = job.model.description();
+  std::string bytes;
+  write_text(bytes, description.equations.text);
+  write_count(bytes, job.model.parameters().size());
+  for (std::size_t k = 0; k < job.model.parameters().size(); ++k) {
+    write_text(bytes, job.model.parameter_names()[k]);
+    write_text(bytes, fmt::format("{}", job.model.parameters()[k]));
+  }
+  write_count(bytes, description.states.size());
+  for (const model::StateText& state : description.states) {
+    write_text(bytes, state.name.text);
+    for (const auto member : optional_texts) write_text(bytes, (state.*member).value_or(Snippet{}).text);
+  }
+  // `set` and `at` have had their effect, and the order of different options has none.
+  std::vector<Options::Entry> entries = job.options.entries;
+  std::erase_if(entries,
+                [](const auto& entry) { return entry.name.text == "set" || entry.name.text == "at"; });
+  std::ranges::stable_sort(entries, {}, [](const auto& entry) { return entry.name.text; });
+  write_count(bytes, entries.size());
+  for (const auto& [name, value] : entries) {
+    write_text(bytes, name.text);
+    write_text(bytes, value.text);
+  }
+  write_numbers(bytes, job.equilibrium);
+  return bytes;
+}
+
+Job job_from_bytes(const std::string& bytes) {
+  RecordReader reader(bytes);
+  model::Description description;
+  const std::string equations = reader.text();
+  description.equations = {equations, {std::make_shared<const Source>(Source{"equations", equations})}};
+  for (std::size_t left = reader.count(); left > 0; --left) {
+    description.parameters.push_back({{reader.text()}, {reader.text()}});
+  }
+  for (std::size_t left = reader.count(); left > 0; --left) {
+    model::StateText& state = description.states.emplace_back(model::StateText{{reader.text()}});
+    for (const auto member : optional_texts) {
+      if (std::string text = reader.text(); !text.empty()) state.*member = Snippet{std::move(text)};
+    }
+  }
+  Job job{model::Model(description), {}};
+  for (std::size_t left = reader.count(); left > 0; --left) {
+    std::string name = reader.text();
+    job.options.add(std::move(name), reader.text());
+  }
+  reader.numbers(job.equilibrium);
+  return job;
+}
+
+}  // namespace lagfold::engine::sweep

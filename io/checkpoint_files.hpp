@@ -1,0 +1,35 @@
+// Checkpoints as files beside a result, one for each job: RESULT.h5.JOB.checkpoint, where JOB is a hash.
+//
+// A file is a run of records, each with its block's number, its length and a checksum. The first holds the
+// whole job, so that nothing else is ever taken for it. Reading stops at the first record that is torn or
+// damaged.
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include <lagfold/engine/data/checkpoint.hpp>
+
+namespace lagfold::io {
+
+class CheckpointFiles final : public engine::Checkpoints {
+ public:
+  // The caller holds the lock on the result, which guards these files too.
+  explicit CheckpointFiles(const std::filesystem::path& result);
+
+  // Throws an InputError if the disk cannot hold the blocks and the result.
+  std::unique_ptr<engine::Checkpoint> open(const std::string& job, std::int64_t blocks,
+                                           double bytes) override;
+
+  // The files that were opened. They are removed once the result is safe.
+  [[nodiscard]] const std::vector<std::filesystem::path>& opened() const { return opened_; }
+  void remove_opened();
+  // Those that other models or other flags left beside this result.
+  [[nodiscard]] std::vector<std::filesystem::path> foreign() const;
+
+ private:
+  std::filesystem::path result_;
+  std::vector<std::filesystem::path> opened_;
+};
+
+}  // namespace lagfold::io

@@ -1,0 +1,159 @@
+#include <numbers>
+
+#include <lagfold/simulation/settled_orbit.hpp>
+
+#include "support.hpp"
+
+namespace lagfold::simulation {
+namespace {
+
+using ::testing::HasSubstr;
+
+engine::Result simulate(const model::Model& model, const engine::Options& options,
+                        const engine::Context& context = {}) {
+  return run_command(engine::find_command({"simulate"}), model, options, context);
+}
+
+double number(const engine::Result& result, const std::string& pointer) {
+  return std::get<double>(result.value(pointer));
+}
+
+std::string kind(const engine::Result& result) {
+  return std::get<std::string>(result.value("/attractor/kind"));
+}
+
+// A circle of radius √μ and period 2π/ω.
+std::string oscillator(const std::string& x, const std::string& y, const std::string& omega) {
+  return fmt::format(
+      "{0}' = mu*{0} - {2}*{1} - {0}*({0}^2 + {1}^2)\n{1}' = mu*{1} + {2}*{0} - {1}*({0}^2 + {1}^2)\n", x, y,
+      omega);
+}
+
+TEST(Attractors, AnOrbitHasItsExactPeriodAndExtrema) {
+  const SettledOrbit orbit = settled_orbit(make_model(oscillator("x", "y", "2"), {{"mu", 0.25}}));
+  ASSERT_EQ(orbit.attractor.kind, AttractorKind::periodic);
+  EXPECT_EQ(orbit.attractor.cycles, 1);
+  EXPECT_NEAR(orbit.attractor.period, std::numbers::pi, 1e-5);
+  EXPECT_NEAR(orbit.attractor.max[0], 0.5, 1e-6);
+  EXPECT_NEAR(orbit.attractor.min[1], -0.5, 1e-6);
+  EXPECT_NEAR(orbit.states.front()[0], orbit.states.back()[0], 1e-5);
+  EXPECT_EQ(orbit.times.back(), orbit.attractor.period);
+}
+
+TEST(Attractors, ASlowSpiralIsNotTakenForAnOrbit) {
+  for (const double mu : {-1e-4, 1e-4}) {
+    const model::Model model =
+        make_model(oscillator("x", "y", "1"), {{"mu", mu}}, {{"x", -1, 1, "0.001"}, {"y", -1, 1, "0"}});
+    EXPECT_EQ(find_attractor(model, {.until = 300}).kind, AttractorKind::undecided);
+  }
+}
+
+TEST(Attractors, ASquareWaveWithFlatTopsIsPeriodic) {
+  const Attractor attractor =
+      find_attractor(make_model("x' = -x - 2*sign(x(t - 40))"), {.until = 1500, .exponent = false});
+  ASSERT_EQ(attractor.kind, AttractorKind::periodic);
+  EXPECT_NEAR(attractor.period, 80 + 2 * std::log(2), 1e-5);
+}
+
+TEST(SlowAttractors, TheFoodChainDoublesItsWayToChaos) {
+  const auto at = [](const std::string& rho) {
+    return find_attractor(stored_model("food_chain", {{"set", "rho=" + rho}}));
+  };
+  EXPECT_EQ(at("0.2").kind, AttractorKind::equilibrium);
+  // The last three lie just short of the doublings that AUTO-07p finds.
+  for (const auto& [rho, cycles] :
+       {std::pair{"1", 1}, {"2", 2}, {"4", 4}, {"4.5", 8}, {"1.29", 1}, {"3.54", 2}, {"4.45", 4}}) {
+    EXPECT_EQ(at(rho).cycles, cycles) << rho;
+  }
+  const engine::Result chaos = simulate(stored_model("food_chain", {{"set", "rho=6"}}), {{"until", "40000"}});
+  EXPECT_EQ(kind(chaos), "chaotic");
+  EXPECT_NEAR(number(chaos, "/attractor/lyapunov"), 0.018, 0.002);
+}
+
+TEST(SlowAttractors, TwoFrequenciesMakeATorusUnlessTheyResonate) {
+  const auto with = [](const std::string& omega) {
+    return find_attractor(make_model(oscillator("x", "y", "1") + oscillator("u", "v", omega), {{"mu", 1}}));
+  };
+  EXPECT_EQ(with("sqrt(2)").kind, AttractorKind::quasi_periodic);
+  EXPECT_NEAR(with("1.5").period, 4 * std::numbers::pi, 1e-5);
+  EXPECT_EQ(find_attractor(make_model("x' = -x + sin(t) + sin(sqrt(2)*t)")).kind,
+            AttractorKind::quasi_periodic);
+}
+
+TEST(SlowLyapunov, AtAStableEquilibriumTheExponentsAreTheRootsRealParts) {
+  const model::Model model = stored_model("two_predators", {{"set", "tau=0.6"}});
+  const engine::Result roots = run_command(engine::find_command({"equilibria"}), model, {{"at", "interior"}});
+  const engine::Result result = simulate(model, {{"until", "1000"}, {"lyapunov", "2"}});
+  const double expected = roots.at("equilibria").at("rightmost_re").numbers[0];
+  EXPECT_EQ(kind(result), "equilibrium");
+  for (const char* k : {"0", "1"}) {
+    const double error = number(result, std::string("/lyapunov_error/") + k);
+    EXPECT_NEAR(number(result, std::string("/lyapunov/") + k), expected, 3 * error);
+    EXPECT_LT(error, 0.02 * std::abs(expected));
+  }
+}
+
+TEST(SlowLyapunov, AScalarDelayEquationHasManyExponents) {
+  // The roots of λ = −e^(−λ) are the branches of Lambert's W(−1).
+  const engine::Result result = simulate(make_model("x' = -x(t - 1)"), {{"until", "400"}, {"lyapunov", "6"}});
+  const std::array expected{-0.3181315052, -2.0622777296, -2.6531919740};
+  for (int k = 0; k < 6; ++k)
+    EXPECT_NEAR(number(result, fmt::format("/lyapunov/{}", k)), expected[k / 2], 2e-3);
+}
+
+TEST(SlowLyapunov, LorenzsExponentsSumToTheDivergence) {
+  const engine::Result result = simulate(stored_model("lorenz"), {{"until", "2000"}, {"lyapunov", "3"}});
+  EXPECT_NEAR(number(result, "/lyapunov/0"), 0.9056, 4 * number(result, "/lyapunov_error/0"));
+  EXPECT_NEAR(number(result, "/lyapunov/1"), 0, 2e-3);
+  EXPECT_NEAR(number(result, "/lyapunov/0") + number(result, "/lyapunov/1") + number(result, "/lyapunov/2"),
+              -41.0 / 3, 1e-2);
+}
+
+TEST(SimulateCommand, SamplesEvenlyAndFindsExtremaBetweenSamples) {
+  const model::Model model = make_model("x' = y\ny' = -x", {}, {{"x", -2, 0.5, "0"}, {"y", -2, 2, "1"}});
+  const engine::Result result = simulate(model, {{"until", "10"}, {"every", "1"}});
+  const engine::Table &samples = result.at("trajectory"), &ranges = result.at("ranges");
+  ASSERT_EQ(samples.rows(), 11);
+  for (int k = 0; k <= 10; ++k) EXPECT_NEAR(samples.at("state_x").numbers[k], std::sin(k), 1e-7);
+  EXPECT_NEAR(ranges.at("max").numbers[0], 1, 1e-7);
+  EXPECT_NEAR(ranges.at("left_box").numbers[0], std::numbers::pi / 6, 1e-7);
+  EXPECT_TRUE(std::isnan(ranges.at("left_box").numbers[1]));
+}
+
+TEST(SimulateCommand, KeepsWhatItHasOnFailureAndOnInterruption) {
+  const engine::Result blown = simulate(stored_model("blow_up"), {{"until", "5"}, {"every", "0.5"}});
+  EXPECT_THAT(blown.failure, HasSubstr("unbounded"));
+  EXPECT_NEAR(blown.at("trajectory").at("state_x").numbers.at(1), 2, 1e-7);
+
+  struct Impatient : engine::Progress {
+    double done = 0;
+    void report(std::string_view /*task*/, double time, double /*total*/,
+                std::string_view /*unit*/) override {
+      done = time;
+    }
+    [[nodiscard]] bool cancelled() const override { return done > 10; }
+  } progress;
+  const engine::Result stopped =
+      simulate(stored_model("mackey_glass"), {{"until", "1e6"}}, {.progress = &progress});
+  EXPECT_THAT(stopped.failure, HasSubstr("interrupted"));
+  EXPECT_EQ(stopped.at("trajectory").at("t").numbers.back(), number(stopped, "/time"));
+}
+
+TEST(SimulateCommand, RefusesBadOptionsByName) {
+  const auto refusal = [](const engine::Options& options) {
+    try {
+      simulate(stored_model("lorenz"), options);
+    } catch (const InputError& error) {
+      return std::string(error.what());
+    }
+    return std::string();
+  };
+  EXPECT_THAT(refusal({{"until", "-1"}}), HasSubstr("positive time"));
+  EXPECT_THAT(refusal({{"tolerance", "0"}}), HasSubstr("between 1e-14"));
+  EXPECT_THAT(refusal({{"lyapunov", "4"}}), HasSubstr("3 or fewer"));
+  EXPECT_THAT(refusal({{"sensitivity", "r,sigm"}}), HasSubstr("'sigma'"));
+  EXPECT_THAT(refusal({{"until", "5"}, {"transient", "5"}}), HasSubstr("larger --until"));
+}
+
+}  // namespace
+}  // namespace lagfold::simulation

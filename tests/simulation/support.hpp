@@ -1,0 +1,46 @@
+#pragma once
+
+#include <gmock/gmock.h>
+#include <support/models.hpp>
+
+#include <lagfold/engine/command.hpp>
+#include <lagfold/io/model_file.hpp>
+#include <lagfold/simulation/integrator.hpp>
+
+namespace lagfold::simulation {
+
+using lagfold::testing::make_model;
+
+inline model::Model stored_model(const std::string& name, const engine::Options& settings = {}) {
+  return engine::with_settings(io::read_model_file("tests/models/" + name + ".toml").model, settings);
+}
+
+// A model whose first state has a value at t = 0 that differs from its history.
+inline model::Model with_initial(const model::Model& model, const std::string& initial) {
+  model::Description description = model.description();
+  description.states.at(0).initial = Snippet{initial};
+  return model::Model(description);
+}
+
+struct Ending {
+  std::vector<double> values;  // the states, then the sensitivities
+  Effort effort;
+  Status status = Status::running;
+  std::string failure;
+  double time = 0;
+  History::Index pieces = 0;
+};
+
+inline Ending run_until(const model::Model& model, double until, double tolerance = 1e-11,
+                        const Variations& variations = {}, const StepLimits& limits = {}) {
+  const System system(model, variations);
+  Integrator<double> integrator(system, tolerance);
+  Course& course = integrator.start({}, limits);
+  for (course.aim_at(until); course.status() == Status::running;) integrator.attempt();
+  Ending ending{
+      {}, course.effort(), course.status(), course.failure(), course.time(), course.history().size()};
+  for (int c = 0; c < system.components(); ++c) ending.values.push_back(course.value(c));
+  return ending;
+}
+
+}  // namespace lagfold::simulation

@@ -1,0 +1,6 @@
+lagfold_tests(lagfold_engine lagfold_io TBB::tbb)
+add_dependencies(sweep_tests lagfold)
+if(TARGET lagfold-mpi)
+  add_dependencies(sweep_tests lagfold-mpi)
+  target_compile_definitions(sweep_tests PRIVATE LAGFOLD_MPIEXEC="${MPIEXEC_EXECUTABLE}")
+endif()
