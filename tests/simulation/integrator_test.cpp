@@ -146,7 +146,7 @@ TEST(Integrator, APopulationKeepsItsRelativeAccuracyNearExtinction) {
 TEST(Integrator, RescalingAStateChangesNothing) {
   const auto end = [](double scale) {
     const model::Model model =
-        make_model("x' = s*(1 - (x(t - 1)/s)^3)", {{"s", scale}}, {{"x", 0, scale, "s/2"}});
+        make_model("x' = s*(1 - (x(t - 1)/s)^3)/3", {{"s", scale}}, {{"x", 0, scale, "s/2"}});
     return run_until(model, 10, 1e-8).values[0] / scale;
   };
   EXPECT_NEAR(end(1e-12), end(1), 1e-9);
