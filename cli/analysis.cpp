@@ -111,6 +111,9 @@ int run_analysis(const Request& request, engine::Workers* workers) {
     if (writer && writer->has_streamed()) stored.emplace(path);
   } catch (const ComputationError& error) {
     storing_failure = error.what();
+  } catch (const std::logic_error& error) {
+    storing_failure = fmt::format(
+        "the result was not stored, by a fault in lagfold itself: {}. Please report it.", error.what());
   }
   progress.remove_if_forced_to_quit({});
   watch.lap("Storing");

@@ -33,6 +33,8 @@ std::string shell_word(std::string_view text);
 
 std::string join(const std::vector<std::string>& pieces, std::string_view separator);
 
+std::string replaced(const std::string& text, std::string_view from, std::string_view to);
+
 // "1,102"
 std::string with_commas(std::size_t count);
 

@@ -81,15 +81,6 @@ class Workbench {
   std::filesystem::path folder_;
 };
 
-std::string replaced(const std::string& text, std::string_view from, std::string_view to) {
-  std::string changed;
-  std::size_t done = 0;
-  for (std::size_t at = 0; (at = text.find(from, done)) != std::string::npos; done = at + from.size()) {
-    changed.append(text, done, at - done).append(to);
-  }
-  return changed.append(text, done);
-}
-
 std::string finished_svg(std::string svg, const std::string& title) {
   // gnuplot's titles would show as tooltips such as "gnuplot_plot_1".
   for (std::size_t at = 0; (at = svg.find("<title>", at)) != std::string::npos;) {

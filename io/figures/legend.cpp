@@ -41,13 +41,14 @@ void Legend::add(const std::string& text, const Pen& pen) {
     entries_.push_back({text, pen});
 }
 
-int Legend::category(const std::string& text, bool occurs) {
+int Legend::category(const std::string& text, bool occurs, bool neutral) {
   const std::size_t number = std::ranges::find(categories_, text) - categories_.begin();
-  if (number == categories_.size()) categories_.push_back(text);
+  if (number == categories_.size() && !neutral) categories_.push_back(text);
+  const int colour = neutral ? 0xE4E4E4 : category_colour(number);
   if (occurs && std::ranges::find(entries_, text, &Entry::text) == entries_.end()) {
-    entries_.push_back({text, {}, category_colour(number)});
+    entries_.push_back({text, {}, colour});
   }
-  return category_colour(number);
+  return colour;
 }
 
 std::vector<std::vector<Legend::Entry>> Legend::rows(double page_width) const {

@@ -14,7 +14,8 @@ class Legend {
   // An empty text, or one that is there already, adds nothing.
   void add(const std::string& text, const Pen& pen);
   // The category's colour. One that does not occur gets no entry but keeps its colour, so that maps compare.
-  int category(const std::string& text, bool occurs);
+  // A `neutral` one is grey, and takes no colour from the others.
+  int category(const std::string& text, bool occurs, bool neutral);
 
   [[nodiscard]] double height(double page_width) const;
   [[nodiscard]] std::string commands(const Page& page) const;

@@ -53,7 +53,8 @@ void colour_categories(const engine::Layer& layer, std::vector<double>& pixels,
   std::vector<int> colours(layer.categories.size(), -1);
   for (std::size_t k = 0; k < colours.size(); ++k) {
     if (layer.categories[k].empty()) continue;
-    colours[k] = legend.category(layer.categories[k], occurs[k]);
+    colours[k] =
+        legend.category(layer.categories[k], occurs[k], k == 0 && layer.colour == engine::Colour::grey);
   }
   for (double& pixel : pixels) {
     pixel = pixel >= 0 && pixel < static_cast<double>(colours.size())

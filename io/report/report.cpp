@@ -5,6 +5,7 @@
 #include <lagfold/io/figure_file.hpp>
 #include <lagfold/io/report.hpp>
 #include <lagfold/io/report/equations.hpp>
+#include <lagfold/io/report/prose.hpp>
 #include <lagfold/io/report/style.hpp>
 #include <lagfold/io/sheet.hpp>
 #include <lagfold/io/staged_file.hpp>
@@ -32,31 +33,7 @@ std::string base64(std::string_view bytes) {
 std::string paragraph_html(const std::string& text, std::string_view kind = {}) {
   if (text.empty()) return {};
   return fmt::format("<p{}>{}</p>\n", kind.empty() ? "" : fmt::format(" class=\"{}\"", kind),
-                     escape_markup(text));
-}
-
-std::string sheet_html(const Sheet& sheet) {
-  if (sheet.rows() == 0) return {};
-  std::string html = "<div class=\"scroll\"><table class=\"sheet\">\n<tr>";
-  for (const Sheet::Strip& strip : sheet.columns) {
-    html +=
-        fmt::format("<th{}>{}</th>", strip.numeric ? " class=\"number\"" : "", escape_markup(strip.heading));
-  }
-  html += "</tr>\n";
-  for (std::size_t row = 0; row < sheet.rows(); ++row) {
-    if (row > 0 && row == sheet.gap)
-      html += fmt::format("<tr><td colspan=\"{}\">…</td></tr>\n", sheet.columns.size());
-    html += "<tr>";
-    for (const Sheet::Strip& strip : sheet.columns) {
-      const std::string& cell = strip.cells[row];
-      const char* kind = strip.numeric               ? " class=\"number\""
-                         : display_width(cell) <= 20 ? " class=\"short\""
-                                                     : "";
-      html += fmt::format("<td{}>{}</td>", kind, cell.empty() ? "–" : escape_markup(cell));
-    }
-    html += "</tr>\n";
-  }
-  return html + "</table></div>\n" + paragraph_html(sheet.note, "note");
+                     report::prose_html(text));
 }
 
 std::string parameters_html(const engine::Result& result) {
@@ -112,12 +89,13 @@ class ReportWriter {
     for (const std::string& warning : result->warnings) html() += paragraph_html(warning, "warning");
     for (const engine::Figure& figure : result->figures) write_figure(result, figure);
     for (const engine::Passage& passage : result->summary) {
-      html() += paragraph_html(passage.text) + sheet_html(make_sheet(result, passage, false));
+      const Sheet sheet = make_sheet(result, passage, false);
+      html() += paragraph_html(passage.text) + report::sheet_html(sheet) + paragraph_html(sheet.note, "note");
     }
   }
 
   void write_figure(const ResultView& result, const engine::Figure& figure) {
-    const std::string caption = escape_markup(figure.caption.empty() ? figure.title : figure.caption);
+    const std::string caption = report::prose_html(figure.caption.empty() ? figure.title : figure.caption);
     html() += "<figure>\n";
     try {
       // As an image, so that the SVG's identifiers stay its own and nothing in it can act on the page.

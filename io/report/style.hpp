@@ -27,6 +27,8 @@ table { border-collapse: collapse; margin: .6rem 0; }
 .sheet tr:nth-child(odd) td { background: #f6f6f6; }
 .sheet .short, .sheet .number { white-space: nowrap; }
 .sheet .number { text-align: right; }
+.sheet th.number { text-align: center; white-space: normal; }
+.sheet .number span { display: inline-block; text-align: left; }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math; }
 .equations { margin: auto; font-size: 1.05rem; }
 .equations td { padding: .2rem 0; vertical-align: baseline; }
