@@ -29,6 +29,14 @@ bool is_same_point(const Setting& setting, const SpecialPoint& a, const SpecialP
          setting.box.distance(a.sample.state, b.sample.state) < std::sqrt(tolerance);
 }
 
+// A line of equilibria at one point of the plane solves a fold's equations too.
+bool stands_still(const Setting& setting, const Branch& branch) {
+  const Values first = setting.relative(values_of(branch.samples.front()));
+  return !branch.unfinished && std::ranges::all_of(branch.samples, [&](const Sample& sample) {
+    return (setting.relative(values_of(sample)) - first).norm() < 1e-9;
+  });
+}
+
 }  // namespace
 
 bool Atlas::is_known(const Start& start) const {
@@ -37,8 +45,9 @@ bool Atlas::is_known(const Start& start) const {
 
 void Atlas::doubt(const CurveSeed& seed) {
   if (seed.source != CurveSeed::Source::run || ++failed_starts_ > 5) return;
-  doubts_.push_back(fmt::format("No curve could be started from the {} point at {}, so one may be missing.",
-                                name_of(seed.kind), setting_->text(seed.values)));
+  doubts_.push_back(fmt::format("No curve could be started from the {} at {}, so one may be missing.",
+                                seed.kind == Kind::hopf ? "Hopf point" : "zero root",
+                                setting_->text(seed.values)));
 }
 
 std::optional<Atlas::Job> Atlas::prepare(const CurveSeed& seed) {
@@ -70,6 +79,7 @@ bool Atlas::explore(std::vector<CurveSeed> seeds) {
         doubt({job.start.problem->kind(), job.start.point.u.head(2), {}});
         continue;
       }
+      if (stands_still(*setting_, job.curve->branch)) continue;
       seeds.insert(seeds.end(), job.curve->seeds.begin(), job.curve->seeds.end());
       curves_.push_back(std::move(*job.curve));
     }
@@ -99,7 +109,9 @@ void Atlas::move_into(Diagram& diagram) {
       }
     }
   }
-  diagram.doubts.insert(diagram.doubts.end(), doubts_.begin(), doubts_.end());
+  for (std::string& doubt : doubts_) {
+    if (std::ranges::count(diagram.doubts, doubt) == 0) diagram.doubts.push_back(std::move(doubt));
+  }
   curves_.clear();
 }
 

@@ -43,10 +43,12 @@ class HalfCurve {
  private:
   Review review(const Step& step) {
     if (!problem_.is_genuine(step.to().u)) {
-      return {Review::Action::fail, "the branch point does not persist as the parameters change"};
+      return {Review::Action::fail, "stopped: the branch point does not persist"};
     }
+    tiny_steps_ += step.length() < 1e-3 * largest_step_ ? 1 : 0;
+    if (tiny_steps_ > 300) return {Review::Action::fail, "stalled: its steps stayed too short to get on"};
     std::optional<CurveExit> exit;
-    if (!find_exit(step, exit)) return {Review::Action::shorten, "its end could not be located"};
+    if (!find_exit(step, exit)) return {Review::Action::shorten, "stalled: its end could not be located"};
     if (!exit) return record(step, nullptr);
     if (exit->place.fraction * step.length() < 1e-12) return {Review::Action::stop, exit->reason};
     const Review review = record(
@@ -69,7 +71,7 @@ class HalfCurve {
     const Vector& end = step.to().u;
     if (problem_.omega_squared(end) < 0) {
       const Test kappa = [&](const CurvePoint& point, double) { return problem_.omega_squared(point.u); };
-      if (CurveExit* found = consider(kappa, false, "omega reached zero, at a Bogdanov-Takens point")) {
+      if (CurveExit* found = consider(kappa, false, "reached omega = 0 at a Bogdanov–Takens point")) {
         found->frequency_vanishes = true;
         found->place.point.u[end.size() - 1] = 0;
       }
@@ -91,7 +93,7 @@ class HalfCurve {
       const Test lag = [&](const CurvePoint& point, double) {
         return problem_.evaluate(point.u) ? problem_.steady().system().lags[j] - 1e-13 : undefined;
       };
-      consider(lag, false, fmt::format("the lag {} reached zero", setting_.model.lag_texts()[j]));
+      consider(lag, false, fmt::format("reached a zero of the lag {}", setting_.model.lag_texts()[j]));
       problem_.evaluate(end);
     }
     return located_all;
@@ -99,7 +101,7 @@ class HalfCurve {
 
   Review record(const Step& step, const CurveExit* exit) {
     std::optional<Reading> reading = gauge_.read(step.to(), last_, step.length());
-    if (!reading) return {Review::Action::shorten, "the critical root was lost"};
+    if (!reading) return {Review::Action::shorten, "stalled: the critical root was lost"};
     if (exit != nullptr) {
       // The end is only as exact as its location, and a further root often reaches the axis just there.
       for (MovingRoot& root : reading->others) {
@@ -110,7 +112,8 @@ class HalfCurve {
 
     EventFinder finder(problem_, gauge_, step, last_, *reading);
     if (!find_events(finder, step, *reading, exit)) {
-      if (step.length() > 1e-7) return {Review::Action::shorten, "a special point could not be located"};
+      if (step.length() > 1e-7)
+        return {Review::Action::shorten, "stalled: a special point could not be located"};
       doubt_ = "a special point may be missing";
     }
     if (!reading->sample.complete) doubt_ = "the count of unstable roots is not certain";
@@ -154,20 +157,26 @@ class HalfCurve {
     return std::max(1.5 * length * now.value / (before - now.value), largest_step_ / 16);
   }
 
-  // The equations are often singular on the boundary itself, as where a rate or a population is zero.
+  // The equations are often singular on a boundary, as where a rate or a population is zero, and always where
+  // the curve meets an equilibrium of more symmetry.
   void excuse_at_boundary(Ending& ending) const {
     const Sample& sample = last_.sample;
-    if (setting_.inset(values_of(sample)) < 1e-5) {
-      ending = {Ending::Cause::window, "reached the edge of the window, where the equations are singular"};
+    const Values values = values_of(sample);
+    const auto excuse = [&](const std::string& place) {
+      ending = {Ending::Cause::observer, fmt::format("ended {}, where the equations are singular", place)};
+    };
+    if (!(Subspace(setting_, problem_.steady(), values, sample.state, 0.02) == problem_.subspace())) {
+      excuse("beside an equilibrium that is more symmetric or lies on a face");
     }
     for (int i = 0; i < sample.state.size(); ++i) {
       const double depth =
           std::min(sample.state[i] - setting_.box.lower(i), setting_.box.upper(i) - sample.state[i]);
-      if (!problem_.subspace().is_free(i) || depth > 1e-6 * setting_.box.width(i)) continue;
-      ending = {Ending::Cause::observer,
-                fmt::format("reached a face of the box in {}, where the equations are singular",
-                            setting_.model.state_names()[i])};
+      if (problem_.subspace().is_free(i) && depth < 1e-6 * setting_.box.width(i)) {
+        excuse("at a face of the box in " + setting_.model.state_names()[i]);
+      }
     }
+    if (setting_.inset(values) < 1e-5) excuse("at the edge of the window");
+    if (ending.unfinished()) ending.reason += fmt::format(" (at {})", setting_.text(values));
   }
 
   CurveProblem& problem_;
@@ -178,6 +187,7 @@ class HalfCurve {
   double largest_step_;
   Reading last_;
   std::string doubt_;
+  int tiny_steps_ = 0;
 };
 
 }  // namespace

@@ -197,7 +197,7 @@ bool EventFinder::add_degeneracy(double low, double high, const Criticality& at_
   Event& event = add(Kind::cusp, *located, std::move(reading->sample));
   unfold(event, located->point, true, cusp_normal_form);
   if (problem_->kind() == Kind::branch_point) {
-    event.point.type = gauge_->is_pitchfork() ? "degenerate pitchfork" : "degenerate transcritical";
+    event.point.type = "degenerate branch point";
     seed_beside(event, located->point, Kind::fold, 0);
   }
   return true;

@@ -88,9 +88,10 @@ Criticality Gauge::measure(const CurvePoint& point, const Criticality& earlier, 
 
   const CentreManifold manifold(forms_, problem_->subspace().frozen());
   Mode zero = manifold.mode(0);
-  if (is_pitchfork_) return {cubic_coefficient(manifold, zero)};
+  const double reach = manifold.reach(zero.q), noise = 1e-12 * problem_->subspace().rate() / reach;
+  if (is_pitchfork_) return {cubic_coefficient(manifold, zero), noise / reach};
   const double sign = earlier.q.size() > 0 && earlier.q.dot(zero.q).real() < 0 ? -1 : 1;
-  return {sign * quadratic_coefficient(manifold, zero), 0, sign * zero.q};
+  return {sign * quadratic_coefficient(manifold, zero), noise, sign * zero.q};
 }
 
 }  // namespace lagfold::continuation::curves

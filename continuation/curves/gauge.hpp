@@ -47,7 +47,6 @@ class Gauge {
   [[nodiscard]] CentreManifold manifold_at(const CurvePoint& point);
   [[nodiscard]] double omega(const CurvePoint& point) const;
   [[nodiscard]] int multiplicity() const { return multiplicity_; }
-  [[nodiscard]] bool is_pitchfork() const { return is_pitchfork_; }
 
  private:
   Criticality measure(const CurvePoint& point, const Criticality& earlier, std::optional<Hopf>& hopf);

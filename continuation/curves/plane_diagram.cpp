@@ -13,6 +13,13 @@ namespace lagfold::continuation {
 namespace curves {
 namespace {
 
+LineRun run_across(const Setting& setting, int axis, const Values& through, double inset) {
+  LineRun run{axis, through, through};
+  run.from[axis] = setting.axes[axis].lower + inset * setting.axes[axis].width();
+  run.to[axis] = setting.axes[axis].upper - inset * setting.axes[axis].width();
+  return run;
+}
+
 // The first and last lines of the grid in each direction, and three between. With a chosen sheet, each run
 // starts from the pieces of it that the lattice holds.
 std::vector<LineRun> plan_runs(const Setting& setting, const Lattice& lattice) {
@@ -22,7 +29,7 @@ std::vector<LineRun> plan_runs(const Setting& setting, const Lattice& lattice) {
     for (int axis = 0; axis < 2; ++axis) {
       const int line = quarter * (side - 1) / 4;
       const auto node = [&](int k) { return axis == 0 ? k * side + line : line * side + k; };
-      LineRun run{axis, lattice.values(node(0)), lattice.values(node(side - 1))};
+      LineRun run = run_across(setting, axis, lattice.values(node(0)), 1e-6);
       run.options.search_effort = 0.5;
       for (int k = 0; k < side && setting.options.seed; ++k) {
         for (const int index : lattice.at(node(k))) {
@@ -41,9 +48,7 @@ std::vector<LineRun> plan_runs(const Setting& setting, const Lattice& lattice) {
 std::vector<LineRun> runs_through(const Setting& setting, const Values& values) {
   std::vector<LineRun> runs;
   for (int axis = 0; axis < 2; ++axis) {
-    LineRun& run = runs.emplace_back(LineRun{axis, values, values});
-    run.from[axis] = setting.axes[axis].lower;
-    run.to[axis] = setting.axes[axis].upper;
+    LineRun& run = runs.emplace_back(run_across(setting, axis, values, 0));
     run.options.seeds = {{values[axis], *setting.options.seed}};
   }
   return runs;
@@ -86,7 +91,7 @@ void add_grid_doubts(const Setting& setting, const StabilityGrid& grid, std::vec
                                   : "The model is not smooth, so the equilibrium may meet a kink there."));
   }
   const auto uncertain = std::ranges::count(grid.cells, false, &StabilityGrid::Cell::complete);
-  if (uncertain > 0 && !setting.cancelled()) {
+  if (uncertain > 0) {
     doubts.push_back(
         fmt::format("At {} grid points the count of unstable roots is not certain; they are not "
                     "shaded as stable.",
@@ -127,10 +132,13 @@ PlaneDiagram plane_diagram(const model::Model& model, const std::vector<Axis>& a
   Atlas atlas(setting, sheet);
   atlas.explore(std::move(seeds));
   std::vector<std::array<double, 2>> unexplained = check_against_grid(setting, lattice, atlas);
+  Shading shading = shade_plane(setting, lattice, atlas.curves());
+  atlas.move_into(plane.diagram);
+  // A grid that is half counted would mislead.
+  if (setting.cancelled()) return plane;
   plane.grid = lattice.grid();
   plane.grid.unexplained = std::move(unexplained);
-  plane.shading = shade_plane(setting, lattice, atlas.curves());
-  atlas.move_into(plane.diagram);
+  plane.shading = std::move(shading);
   add_grid_doubts(setting, plane.grid, doubts);
   return plane;
 }

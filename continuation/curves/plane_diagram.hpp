@@ -41,7 +41,7 @@ struct Shading {
 
 struct PlaneDiagram {
   Diagram diagram;
-  StabilityGrid grid;
+  StabilityGrid grid;  // it and the shading are empty if the work was cancelled
   Shading shading;
   bool all_equilibria = true;  // or only the sheet of the seed
 };

@@ -2,6 +2,7 @@
 
 #include <lagfold/continuation/corrector.hpp>
 #include <lagfold/continuation/curves/crossing_curve.hpp>
+#include <lagfold/continuation/curves/resting_curve.hpp>
 #include <lagfold/continuation/curves/root_curves.hpp>
 #include <lagfold/continuation/curves/start.hpp>
 
@@ -58,20 +59,27 @@ double usual_frequency(const SteadyState& steady, const Subspace& subspace) {
 std::optional<Start> start_curve(const Setting& setting, const CurveSeed& seed) {
   SteadyState steady(setting.model, setting.varied());
   const Subspace subspace(setting, steady, seed.values, seed.state);
-  const std::vector<std::vector<int>> blocks = subspace.blocks();
+
   Vector state = seed.state, scales = seed.state;
   subspace.project(state);
-  if (blocks.empty() || !steady.evaluate(seed.values, state)) return std::nullopt;
+  if (!steady.evaluate(seed.values, state)) return std::nullopt;
   const int n = setting.model.size();
   for (int i = 0; i < n; ++i) scales[i] = setting.box.scale(i, state[i]);
 
-  const CriticalMinor minor(steady.system(), {0, seed.omega}, blocks, scales);
   const bool aside = seed.source == CurveSeed::Source::special_point;
   Vector u(n + 3);
   u.head(2) = seed.values;
   u.segment(2, n) = state;
   u[n + 2] = seed.omega * seed.omega;
 
+  for (const int i : subspace.frozen()) {
+    if (seed.kind != Kind::branch_point) break;
+    auto problem = std::make_unique<RestingCurve>(setting, steady, subspace, i);
+    if (auto start = start_with(std::move(problem), u.head(n + 2), seed, aside)) return start;
+  }
+  const std::vector<std::vector<int>> blocks = subspace.blocks();
+  if (blocks.empty()) return std::nullopt;
+  const CriticalMinor minor(steady.system(), {0, seed.omega}, blocks, scales);
   if (seed.kind == Kind::hopf) {
     const double usual = seed.omega > 0 ? seed.omega : usual_frequency(steady, subspace);
     return start_with(std::make_unique<HopfCurve>(setting, steady, subspace, minor, usual), u, seed, aside);

@@ -27,9 +27,10 @@ std::vector<char> reachable_states(const std::vector<std::vector<int>>& neighbou
 }  // namespace
 
 // A tie holds if f keeps to it at a nearby point of no special kind, at other parameter values.
-Subspace::Subspace(const Setting& setting, SteadyState& steady, const Values& values, const Vector& x) {
+Subspace::Subspace(const Setting& setting, SteadyState& steady, const Values& values, const Vector& x,
+                   double tolerance) {
   const Box& box = setting.box;
-  guess_ties(box, x);
+  guess_ties(box, x, tolerance);
   for (double distance = 0.03; distance > 1e-7; distance /= 16) {
     Values moved = values;
     for (int k = 0; k < 2; ++k) {
@@ -56,9 +57,9 @@ Subspace::Subspace(const Setting& setting, SteadyState& steady, const Values& va
   read_pattern(box, steady);
 }
 
-void Subspace::guess_ties(const Box& box, const Vector& x) {
+void Subspace::guess_ties(const Box& box, const Vector& x, double tolerance) {
   for (int i = 0; i < x.size(); ++i) {
-    const auto is_at = [&](double value) { return std::abs(x[i] - value) <= 1e-7 * box.scale(i, x[i]); };
+    const auto is_at = [&](double value) { return std::abs(x[i] - value) <= tolerance * box.scale(i, x[i]); };
     Tie tie{i, 1};
     for (const double value : {box.upper(i), box.lower(i), 0.0}) {
       if (is_at(value)) tie = {-1, value};
@@ -105,6 +106,12 @@ void Subspace::read_pattern(const Box& box, const SteadyState& steady) {
   for (int i = 0; i < x.size(); ++i) {
     if (has_entry[i] == 0 && !is_free(i)) frozen_.push_back(i);
   }
+}
+
+Subspace Subspace::thawed(int state) const {
+  Subspace copy = *this;
+  std::erase(copy.frozen_, state);
+  return copy;
 }
 
 void Subspace::project(Eigen::Ref<Vector> x) const {

@@ -15,8 +15,9 @@ namespace lagfold::continuation::curves {
 
 class Subspace {
  public:
-  // Leaves `steady` at some other point.
-  Subspace(const Setting& setting, SteadyState& steady, const Values& values, const Vector& x);
+  // x may miss a tie by `tolerance`, in the states' sizes. Leaves `steady` at some other point.
+  Subspace(const Setting& setting, SteadyState& steady, const Values& values, const Vector& x,
+           double tolerance = 1e-7);
 
   [[nodiscard]] bool is_free(int i) const { return ties_[i].leader == i; }
   bool operator==(const Subspace& other) const { return ties_ == other.ties_; }
@@ -35,6 +36,7 @@ class Subspace {
   [[nodiscard]] std::vector<std::vector<int>> blocks() const;
   // The states whose rows of the linearisation vanish on the subspace. Each adds a root at zero.
   [[nodiscard]] const std::vector<int>& frozen() const { return frozen_; }
+  [[nodiscard]] Subspace thawed(int state) const;  // a copy that does not list this one
   // The size of the linear terms near the equilibrium, as an inverse time.
   [[nodiscard]] double rate() const { return rate_; }
 
@@ -46,7 +48,7 @@ class Subspace {
     bool operator==(const Tie&) const = default;
   };
 
-  void guess_ties(const Box& box, const Vector& x);
+  void guess_ties(const Box& box, const Vector& x, double tolerance);
   bool drop_broken_ties(const Box& box, const SteadyState& steady);
   void read_pattern(const Box& box, const SteadyState& steady);
 

@@ -92,7 +92,8 @@ Unfolding bogdanov_takens_normal_form(const CentreManifold& manifold) {
   Forms& form = manifold.forms();
   const ComplexMatrix d0 = manifold.delta(0), d1 = manifold.delta(0, 1), d2 = manifold.delta(0, 2),
                       d3 = manifold.delta(0, 3);
-  const auto between = [](const ComplexVector& left, const ComplexMatrix& matrix, const ComplexVector& right) {
+  const auto between = [](const ComplexVector& left, const ComplexMatrix& matrix,
+                          const ComplexVector& right) {
     return left.cwiseProduct(matrix.lazyProduct(right)).sum().real();
   };
 
@@ -190,9 +191,8 @@ Unfolding zero_hopf_normal_form(const CentreManifold& manifold, double omega, bo
   const double g200 = zero.project(r200).real() / 2, g011 = zero.project(r011).real();
   const Complex g110 = pair.project(r110);
   const double g300 = cubic_coefficient(manifold, zero);
-  const double g111 = (zero.project(form(u, h011)) + 2.0 * zero.project(form(w, h110)) +
-                       zero.project(form(u, v, w)))
-                          .real();
+  const double g111 =
+      (zero.project(form(u, h011)) + 2.0 * zero.project(form(w, h110)) + zero.project(form(u, v, w))).real();
   const Complex g210 =
       (pair.project(form(v, h200)) + pair.project(form(u, u, v))) / 2.0 + pair.project(form(u, h110));
   const Complex g021 = self_coupling(manifold, pair, h011);
@@ -210,21 +210,23 @@ Unfolding zero_hopf_normal_form(const CentreManifold& manifold, double omega, bo
              no_g110 = term_vanishes(g110.real() * zero_reach, omega),
              no_g011 = term_vanishes(g011 * pair_reach * pair_reach / zero_reach, omega);
   if (no_g200 || no_g110 || no_g011) {
-    result.note = fmt::format("degenerate: {} vanishes, so s, theta and e do not apply",
-                              no_g200   ? "g200"
-                              : no_g011 ? "g011"
-                                        : "Re g110");
-    if (on_branch_point) result.type = no_g200 ? "pitchfork-Hopf" : "transcritical-Hopf";
+    result.note =
+        fmt::format("degenerate: {} vanishes, so s, theta and e do not apply", no_g200   ? "g200"
+                                                                               : no_g011 ? "g011"
+                                                                                         : "Re g110");
+    if (on_branch_point && !no_g200) result.type = "transcritical-Hopf";
+    if (on_branch_point && no_g200 && no_g110 && no_g011) result.type = "pitchfork-Hopf";
     return result;
   }
 
   const double s = g200 * g011 > 0 ? 1 : -1, theta = g110.real() / g200;
-  const double e = (g210 + g110 * (g021.real() / g011 - 1.5 * g300 / g200 + 0.5 * g111 / g011) -
-                    g021 * g200 / g011)
-                       .real();
+  const double e =
+      (g210 + g110 * (g021.real() / g011 - 1.5 * g300 / g200 + 0.5 * g111 / g011) - g021 * g200 / g011)
+          .real();
   result.coefficients.insert(result.coefficients.begin(), {{"s", s}, {"theta", theta}, {"e", e}});
-  result.type = fmt::format("{}, s = {:+}, theta {} 0, {}", on_branch_point ? "transcritical-Hopf" : "fold-Hopf",
-                            s, theta > 0 ? '>' : '<', s * theta < 0 ? "with a torus" : "no torus");
+  result.type =
+      fmt::format("{}, s = {:+}, theta {} 0, {}", on_branch_point ? "transcritical-Hopf" : "fold-Hopf", s,
+                  theta > 0 ? '>' : '<', s * theta < 0 ? "with a torus" : "no torus");
   return result;
 }
 
@@ -238,8 +240,8 @@ Unfolding double_hopf_normal_form(const CentreManifold& manifold, double omega1,
                                 resonance.high)};
   }
   if (resonance.detuning < 1e-3) {
-    result.note = fmt::format("{} {}:{} resonance", resonant ? "weak" : "close to a", resonance.low,
-                              resonance.high);
+    result.note =
+        fmt::format("{} {}:{} resonance", resonant ? "weak" : "close to a", resonance.low, resonance.high);
   }
 
   Forms& form = manifold.forms();
@@ -257,7 +259,8 @@ Unfolding double_hopf_normal_form(const CentreManifold& manifold, double omega1,
   add_complex(result, "g1110", g1110);
   add_complex(result, "g0021", g0021);
 
-  const double slow_size = std::pow(manifold.reach(slow.q), 2), fast_size = std::pow(manifold.reach(fast.q), 2);
+  const double slow_size = std::pow(manifold.reach(slow.q), 2),
+               fast_size = std::pow(manifold.reach(fast.q), 2);
   if (term_vanishes(g2100.real() * slow_size, omega1) || term_vanishes(g0021.real() * fast_size, omega2)) {
     result.note = "degenerate: Re g2100 or Re g0021 vanishes, so theta and delta do not exist";
     return result;

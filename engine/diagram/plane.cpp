@@ -35,9 +35,10 @@ void add_grid_tables(const std::array<std::string, 2>& names, const Plane& plane
   for (const int stable : plane.shading.stable) region.push_back(stable + 1);
 
   Table& unexplained = result.add_table("unexplained", "/unexplained");
-  for (int k = 0; k < 2; ++k) {
-    Column& column = unexplained.column(parameter_key(names[k]));
-    for (const auto& place : plane.grid.unexplained) column.numbers.push_back(place[k]);
+  for (const std::string& name : names) unexplained.column(parameter_key(name));
+  for (const auto& place : plane.grid.unexplained) {
+    unexplained.add_row();
+    for (int k = 0; k < 2; ++k) unexplained.set(parameter_key(names[k]), place[k]);
   }
 }
 
@@ -96,13 +97,13 @@ Plane trace_plane(const model::Model& model, const std::vector<continuation::Axi
 }
 
 void add_plane_results(const model::Model& model, const Plane& plane, Result& result) {
-  const std::vector<continuation::Axis>& axes = plane.diagram.axes;
-  add_grid_tables({model.parameter_names()[axes[0].parameter], model.parameter_names()[axes[1].parameter]},
-                  plane, result);
+  add_plane_figure(model, plane, result);
+  if (plane.grid.cells.empty()) return;
+  const auto name = [&](int k) { return model.parameter_names()[plane.diagram.axes[k].parameter]; };
+  add_grid_tables({name(0), name(1)}, plane, result);
   if (plane.diagram.branches.empty())
     result.say("No Hopf, fold or branch-point curve was found in this window.");
   result.say(shading_in_words(plane));
-  add_plane_figure(model, plane, result);
 }
 
 }  // namespace lagfold::engine

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numeric>
 
 #include <fmt/core.h>
 
@@ -10,7 +11,12 @@ namespace lagfold::engine {
 namespace {
 
 Layer shading_layer(const Plane& plane, const std::string& x, const std::string& y) {
-  Layer layer{.style = Layer::Style::categories, .table = "shading", .x = x, .y = y, .z = "region"};
+  Layer layer{.style = Layer::Style::categories,
+              .table = "shading",
+              .x = x,
+              .y = y,
+              .z = "region",
+              .colour = Colour::grey};
   const int most = std::ranges::max(plane.shading.stable);
   layer.categories = {"no equilibrium", "", most > 1 ? "1 stable equilibrium" : "stable equilibrium"};
   for (int count = 2; count <= most; ++count)
@@ -77,8 +83,13 @@ void add_plane_figure(const model::Model& model, const Plane& plane, Result& res
   };
   const std::string x = parameter_key(name(0)).name, y = parameter_key(name(1)).name;
 
-  Panel panel{.x = axis(0), .y = axis(1), .layers = {shading_layer(plane, x, y)}};
-  for (std::size_t k = 0; k < diagram.branches.size(); ++k) {
+  Panel panel{.x = axis(0), .y = axis(1)};
+  if (!plane.shading.stable.empty()) panel.layers.push_back(shading_layer(plane, x, y));
+  // By their kinds, which orders the legend.
+  std::vector<std::size_t> order(diagram.branches.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t k) { return diagram.branches[k].kind; });
+  for (const std::size_t k : order) {
     const continuation::Branch& branch = diagram.branches[k];
     Layer line{.table = fmt::format("branches/{}", k), .x = x, .y = y, .dashed_by = "unstable"};
     if (branch.kind == continuation::Kind::hopf) {
