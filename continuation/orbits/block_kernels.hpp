@@ -4,24 +4,45 @@
 // resolves A and positive for stiff decay, and the result does not depend on the states' scales.
 #pragma once
 
-#include <algorithm>
-
 #include <lagfold/model/lanes.hpp>
 
 namespace lagfold::continuation::orbits {
 
+// Half of a Lanes. Unlike a Lanes it stays in a register across a loop, which halves the kernels' time.
+typedef double Quad __attribute__((vector_size(32), aligned(8), may_alias));
+
+inline Quad* quads(double* values) { return reinterpret_cast<Quad*>(values); }
+inline Quad* quads(model::Lanes* lanes) { return reinterpret_cast<Quad*>(lanes); }
+inline const Quad* quads(const model::Lanes* lanes) { return reinterpret_cast<const Quad*>(lanes); }
+
 // Skipping zeros is what keeps large networks with few instantaneous couplings cheap.
 inline bool all_zero(const model::Lanes& x) {
-  return x[0] == 0 && std::all_of(x.lane.begin(), x.lane.end(), [](double value) { return value == 0; });
+  for (const double value : x.lane) {
+    if (value != 0) return false;
+  }
+  return true;
+}
+
+// target[k] −= source[k] · factor, for k below `count`.
+inline void subtract_multiple(model::Lanes* target, const model::Lanes* source, const model::Lanes& factor,
+                              int count) {
+  const Quad low = quads(&factor)[0], high = quads(&factor)[1];
+  for (int k = 0; k < count; ++k) {
+    quads(target + k)[0] -= quads(source + k)[0] * low;
+    quads(target + k)[1] -= quads(source + k)[1] * high;
+  }
+}
+
+inline void multiply(model::Lanes& target, const model::Lanes& factor) {
+  quads(&target)[0] *= quads(&factor)[0];
+  quads(&target)[1] *= quads(&factor)[1];
 }
 
 // Applies the first `steps` steps of the elimination to a column.
 inline void eliminate_forward(const model::Lanes* factors, int size, int steps, model::Lanes* column) {
   for (int k = 0; k < steps; ++k) {
-    const model::Lanes top = column[k];
-    if (all_zero(top)) continue;
-    const model::Lanes* lower = factors + k * size;
-    for (int row = k + 1; row < size; ++row) column[row] -= lower[row] * top;
+    if (!all_zero(column[k]))
+      subtract_multiple(column + k + 1, factors + k * size + k + 1, column[k], size - k - 1);
   }
 }
 
@@ -29,9 +50,8 @@ inline void factor_blocks(model::Lanes* matrix, int size) {
   for (int k = 0; k < size; ++k) {
     model::Lanes* column = matrix + k * size;
     eliminate_forward(matrix, size, k, column);
-    const model::Lanes inverse = 1.0 / column[k];
-    column[k] = inverse;
-    for (int row = k + 1; row < size; ++row) column[row] *= inverse;
+    for (const int half : {0, 1}) quads(column + k)[half] = 1.0 / quads(column + k)[half];
+    for (int row = k + 1; row < size; ++row) multiply(column[row], column[k]);
   }
 }
 
@@ -39,10 +59,8 @@ inline void solve_blocks(const model::Lanes* factors, int size, model::Lanes* co
   eliminate_forward(factors, size, size, column);
   for (int k = size - 1; k >= 0; --k) {
     if (all_zero(column[k])) continue;
-    const model::Lanes* upper = factors + k * size;
-    const model::Lanes value = column[k] * upper[k];
-    column[k] = value;
-    for (int row = 0; row < k; ++row) column[row] -= upper[row] * value;
+    multiply(column[k], factors[k * size + k]);
+    subtract_multiple(column, factors + k * size, column[k], k);
   }
 }
 

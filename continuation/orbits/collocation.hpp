@@ -73,6 +73,7 @@ class Collocation {
   void condense(int group);
   void finish_column(int group, Lanes* column);
   void scatter(int group, const Lanes* column, Lanes* target, int target_columns) const;
+  template <int Degree>
   void gather_delayed_terms(const Sweep& sweep, int interval, double* terms);
 
   std::vector<model::Slot> slots_;

@@ -27,7 +27,9 @@ std::unique_ptr<OrbitProblem> CriticalProblem::blank_copy(const Mesh& target) co
   return std::make_unique<CriticalProblem>(setting(), kind_, transfer(normal_, target), multiplier_);
 }
 
-void CriticalProblem::before_remeshing(const Mesh& target) { normal_ = transfer(normal_, target); }
+void CriticalProblem::before_remeshing(const Mesh& target, double shift) {
+  normal_ = transfer(normal_, target, 1, shift);
+}
 
 std::pair<Complex, Complex> CriticalProblem::pair_in(const Multipliers& multipliers) const {
   std::vector<Complex> values = multipliers.values;

@@ -27,7 +27,7 @@ class CriticalProblem : public OrbitProblem {
 
  private:
   [[nodiscard]] std::unique_ptr<OrbitProblem> blank_copy(const Mesh& target) const override;
-  void before_remeshing(const Mesh& target) override;
+  void before_remeshing(const Mesh& target, double shift) override;
 
   // The two multipliers that the torus curve follows. Past a resonance they are real.
   [[nodiscard]] std::pair<Complex, Complex> pair_in(const Multipliers& multipliers) const;

@@ -7,7 +7,9 @@
 namespace lagfold::continuation::orbits {
 namespace {
 
-bool is_near_circle(Complex value) { return std::norm(value) > 0.4 && std::norm(value) < 2.5; }
+bool is_near_circle(Complex value, double radius) {
+  return std::norm(value) > radius && std::norm(value) * radius < 1.5;
+}
 
 std::vector<Complex>::const_iterator nearest(const std::vector<Complex>& values, Complex value) {
   return std::min_element(values.begin(), values.end(),
@@ -48,7 +50,7 @@ std::optional<Event> find_touching(OrbitProblem& problem, const Step& step) {
                           true};
   const std::optional<Located> found = turning.locate(problem, step, low, high);
   if (!found || distance_to(problem.multipliers(found->point.u).values, 1) > 1e-2) return std::nullopt;
-  Event event = refine_crossing(problem, step, *found, turning, 1);
+  Event event = refine_crossing(problem, step, *found, turning, (high - low) / step.length(), 1);
   event.kind = Kind::branch_point;
   return event;
 }
@@ -59,7 +61,7 @@ double motion_between(const Multipliers& from, const Multipliers& to) {
   double largest = 0;
   for (const auto& [one, other] : {std::pair(&from, &to), std::pair(&to, &from)}) {
     for (const Complex value : one->values) {
-      if (is_near_circle(value))
+      if (is_near_circle(value, one->radius))
         largest = std::max(largest, std::min(distance_to(other->values, value), 2.0));
     }
   }
@@ -72,7 +74,7 @@ bool may_cancel(const Multipliers& from, const Multipliers& to) {
   if (real_crossings > std::abs(from.unstable() - to.unstable())) return true;
   bool left = false, entered = false;
   for (const Complex value : to.values) {
-    if (!is_near_circle(value) || to.is_marginal(value)) continue;
+    if (!is_near_circle(value, to.radius) || to.is_marginal(value)) continue;
     const Complex earlier = *nearest(from.values, value);
     if (from.is_marginal(earlier) || distance_to(to.values, earlier) < std::abs(value - earlier)) continue;
     left |= std::abs(earlier) < 1 && std::abs(value) > 1;
@@ -117,8 +119,8 @@ std::vector<Event> find_crossings(OrbitProblem& problem, const Step& step, const
       return found.trusted() ? without(found, staying).level(k) : undefined;
     };
     const Criterion criterion{level, passes_one && !turns && fastest > 1e-4};
-    const std::optional<Located> found =
-        criterion.locate(problem, step, without(from, staying).level(k), without(to, staying).level(k));
+    const double low = without(from, staying).level(k), high = without(to, staying).level(k);
+    const std::optional<Located> found = criterion.locate(problem, step, low, high);
     if (!found) continue;
     const Multipliers there = without(problem.multipliers(found->point.u), staying);
     if (!there.trusted() || std::abs(there.level(k)) > 0.01) continue;
@@ -127,8 +129,8 @@ std::vector<Event> find_crossings(OrbitProblem& problem, const Step& step, const
     const int expected = kind == Kind::torus ? 2 : 1;
     int together = 1;
     while (k + together < last && std::abs(there.level(k + together) - there.level(k)) < 1e-6) ++together;
-    Event& event =
-        events.emplace_back(refine_crossing(problem, step, *found, criterion, std::max(together, expected)));
+    Event& event = events.emplace_back(refine_crossing(
+        problem, step, *found, criterion, (high - low) / step.length(), std::max(together, expected)));
     event.kind = kind;
     event.simple = together <= expected && staying.empty();
     if (!event.simple) event.note += "Further multipliers are on the unit circle here. ";

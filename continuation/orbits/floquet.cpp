@@ -138,14 +138,24 @@ Multipliers Floquet::multipliers(Collocation& collocation, const Mesh& mesh, con
 
   Vector invariant(active_.size());
   for (int k = 0; k < invariant.size(); ++k) invariant[k] = flow_[active_[k]] * weights_[active_[k]];
-  auto values = eigenvalues_.find([this](const double* x, double* image) { apply(x, image); }, invariant);
+  // The longer the history, the more the multipliers crowd towards the unit circle.
+  result.radius =
+      std::pow(0.6, std::min(1.0, static_cast<double>(mesh.intervals()) / std::max(1, -reach_[0])));
+  // Equal multipliers come from equal parts of a network, beside the part that oscillates.
+  const bool may_be_multiple = collocation.states() > 2;
+  auto values = eigenvalues_.find([this](const double* x, double* image) { apply(x, image); }, invariant,
+                                  result.radius, may_be_multiple);
   if (!values) {
     result.error = undefined;
     return result;
   }
   result.values = std::move(*values);
-  // A huge multiplier drowns the others in its rounding error.
-  if (invariant.size() > 2) result.error += 1e-14 * std::abs(result.values.front());
+  // A huge multiplier drowns the others in its rounding error, the more so if the operator is far larger
+  // still.
+  if (invariant.size() > 2) {
+    const double norm = eigenvalues_.norm();
+    result.error += 2e-15 * norm * (1 + norm / std::max(1.0, std::abs(result.values.front())));
+  }
   return result;
 }
 

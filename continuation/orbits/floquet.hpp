@@ -14,6 +14,7 @@ namespace lagfold::continuation::orbits {
 struct Multipliers {
   std::vector<Complex> values;       // the largest first, without the trivial one
   double trivial_error = undefined;  // the trivial multiplier's distance from 1
+  double radius = 0;                 // all that are larger than this are listed
   double error = undefined;          // an estimate for those near the unit circle
 
   [[nodiscard]] bool trusted() const { return error < 1e-3; }

@@ -34,12 +34,12 @@ void make_square_room(Matrix& matrix, int size) {
 }
 
 // Keeps the leading values that an earlier estimate confirms. False if one that matters is not confirmed.
-bool keep_settled(std::vector<Complex>& values, const std::vector<Complex>& earlier) {
+bool keep_settled(std::vector<Complex>& values, const std::vector<Complex>& earlier, double radius) {
   for (std::size_t k = 0; k < values.size(); ++k) {
     const double size = std::abs(values[k]), change = distance_to(earlier, values[k]);
     const double unit = std::max({1.0, size, 1e-5 * std::abs(values[0])});
-    if (k == 0 || size > LeadingEigenvalues::radius) {
-      if (change > (size > LeadingEigenvalues::radius ? 1e-8 : 1e-6) * unit) return false;
+    if (k == 0 || size > radius) {
+      if (change > (size > radius ? 1e-8 : 1e-6) * unit) return false;
     } else if (change > 1e-5 * unit) {
       values.resize(k);
     }
@@ -47,10 +47,10 @@ bool keep_settled(std::vector<Complex>& values, const std::vector<Complex>& earl
   return !values.empty();
 }
 
-int highest_multiplicity(const std::vector<Complex>& values) {
+int highest_multiplicity(const std::vector<Complex>& values, double radius) {
   std::ptrdiff_t highest = 0;
   for (const Complex value : values) {
-    if (std::abs(value) < LeadingEigenvalues::radius) break;
+    if (std::abs(value) < radius) break;
     const auto same = [&](Complex other) { return std::abs(other - value) < 1e-7 * std::abs(value); };
     highest = std::max(highest, std::count_if(values.begin(), values.end(), same));
   }
@@ -141,19 +141,19 @@ std::optional<std::vector<Complex>> LeadingEigenvalues::iterate(const Operator& 
     basis_.col(count) /= orthogonalise(basis_, count, basis_.col(count), projection_.col(0).data());
   }
 
-  const auto lead = [&](int steps) { return std::max(2 * band, steps / 8); };
+  const auto lead = [&](int steps) { return std::max({2 * band, 3, steps / 8}); };
   int goal = std::max(steps_, 4 * band);
   std::vector<Complex> earlier;
-  double largest_image = 0;
+  norm_ = 0;
   for (int step = 1; step <= most_arnoldi_steps; ++step) {
     make_room(basis_, size, count + 1);
     make_square_room(projection_, count + 1);
     apply(basis_.col(step).data(), basis_.col(count).data());
-    largest_image = std::max(largest_image, basis_.col(count).norm());
+    norm_ = std::max(norm_, basis_.col(count).norm());
     projection_.col(step).setZero();
     const double rest = orthogonalise(basis_, count, basis_.col(count), projection_.col(step).data());
     if (!std::isfinite(rest)) return std::nullopt;
-    if (count < size && rest > std::max(1e-14 * largest_image, 1e-11 * std::min(largest_image, 1.0))) {
+    if (count < size && rest > std::max(1e-14 * norm_, 1e-11 * std::min(norm_, 1.0))) {
       projection_.row(count).head(step).setZero();
       projection_(count, step) = rest;
       basis_.col(count++) /= rest;
@@ -164,7 +164,7 @@ std::optional<std::vector<Complex>> LeadingEigenvalues::iterate(const Operator& 
     const bool first_check = earlier.empty();
     if (first_check) earlier = ritz_values(step - lead(step));
     std::vector<Complex> values = ritz_values(step), settled = values;
-    if (keep_settled(settled, earlier)) {
+    if (keep_settled(settled, earlier, radius_)) {
       steps_ = first_check ? std::max(step - 1, 12) : step;
       return settled;
     }
@@ -174,14 +174,17 @@ std::optional<std::vector<Complex>> LeadingEigenvalues::iterate(const Operator& 
   return std::nullopt;
 }
 
-std::optional<std::vector<Complex>> LeadingEigenvalues::find(const Operator& apply, const Vector& invariant) {
+std::optional<std::vector<Complex>> LeadingEigenvalues::find(const Operator& apply, const Vector& invariant,
+                                                             double radius, bool may_be_multiple) {
   const int dimension = static_cast<int>(invariant.size()) - 1;
   if (dimension == 0) return std::vector<Complex>{};
+  radius_ = radius;
+  if (!may_be_multiple) band_ = 1;
   for (;; band_ *= 2) {
     const int band = dimension <= std::max(8, 2 * band_) ? dimension : band_;
     std::optional<std::vector<Complex>> values = iterate(apply, invariant, band);
     if (!values || values->empty()) return std::nullopt;
-    if (band == dimension || highest_multiplicity(*values) < band) return values;
+    if (band == dimension || !may_be_multiple || highest_multiplicity(*values, radius) < band) return values;
   }
 }
 

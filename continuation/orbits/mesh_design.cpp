@@ -35,7 +35,18 @@ std::vector<double> profile_demand(const Mesh& mesh, const Profile& profile, con
   return demand;
 }
 
-void add_rate_demand(const Mesh& mesh, const std::vector<double>& rates, std::vector<double>& demand) {
+void add_rate_demand(const Mesh& mesh, const Profile& profile, std::vector<double> rates,
+                     std::vector<double>& demand) {
+  for (int state = 0; state < profile.rows(); ++state) {
+    const double low = profile.row(state).minCoeff(), high = profile.row(state).maxCoeff();
+    if (!(low / high > 0) || std::min(low / high, high / low) > 0.01) continue;
+    for (int i = 0; i < mesh.intervals(); ++i) {
+      const int first = i * (mesh.degree + 1);
+      const double rate =
+          std::abs(std::log(profile(state, first + mesh.degree) / profile(state, first))) / mesh.width(i);
+      rates[i] = std::max(rates[i], 2.5 * rate);
+    }
+  }
   const double exponent_in_an_interval = 0.6 * mesh.degree;
   double total = 0;
   for (int i = 0; i < mesh.intervals(); ++i) total += mesh.width(i) * rates[i] / exponent_in_an_interval;

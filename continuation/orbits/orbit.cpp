@@ -71,6 +71,15 @@ Mesh Mesh::split() const {
   return finer;
 }
 
+Mesh Mesh::rotated(int point) const {
+  Mesh turned{degree, {}};
+  for (int i = point; i < point + intervals(); ++i) {
+    turned.points.push_back((i < intervals() ? points[i] : 1 + points[i - intervals()]) - points[point]);
+  }
+  turned.points.push_back(1);
+  return turned;
+}
+
 Mesh Mesh::doubled() const {
   Mesh longer{degree, {0.0}};
   for (const double lap : {0.0, 1.0}) {
@@ -98,9 +107,9 @@ Matrix values_at(const Mesh& mesh, const Profile& profile, const std::vector<dou
   return values;
 }
 
-Matrix resample(const Mesh& mesh, const Profile& profile, const Mesh& target, double stretch) {
+Matrix resample(const Mesh& mesh, const Profile& profile, const Mesh& target, double stretch, double shift) {
   std::vector<double> phases(target.nodes());
-  for (int node = 0; node < target.nodes(); ++node) phases[node] = stretch * target.phase(node);
+  for (int node = 0; node < target.nodes(); ++node) phases[node] = stretch * target.phase(node) + shift;
   return values_at(mesh, profile, phases);
 }
 

@@ -32,15 +32,17 @@ struct Mesh {
     return near;
   }
 
-  [[nodiscard]] Mesh split() const;    // every interval in two
-  [[nodiscard]] Mesh doubled() const;  // twice in a row, for twice the period
+  [[nodiscard]] Mesh split() const;             // every interval in two
+  [[nodiscard]] Mesh rotated(int point) const;  // starting at one of its points
+  [[nodiscard]] Mesh doubled() const;           // twice in a row, for twice the period
 };
 
 // The values at these phases, taken modulo 1. Quick when they are in order.
 Matrix values_at(const Mesh& mesh, const Profile& profile, const std::vector<double>& phases);
 
-// The profile of s ↦ x(stretch·s) on another mesh.
-Matrix resample(const Mesh& mesh, const Profile& profile, const Mesh& target, double stretch = 1);
+// The profile of s ↦ x(stretch·s + shift) on another mesh.
+Matrix resample(const Mesh& mesh, const Profile& profile, const Mesh& target, double stretch = 1,
+                double shift = 0);
 
 Vector mean_of(const Mesh& mesh, const Profile& profile);
 

@@ -49,8 +49,8 @@ Eigen::Map<const Matrix> OrbitProblem::profile(const Vector& u) const {
   return {u.data() + head(), setting_->model.size(), mesh_.nodes()};
 }
 
-Vector OrbitProblem::transfer(const Vector& u, const Mesh& target, double stretch) const {
-  const Matrix moved = resample(mesh_, profile(u), target, stretch);
+Vector OrbitProblem::transfer(const Vector& u, const Mesh& target, double stretch, double shift) const {
+  const Matrix moved = resample(mesh_, profile(u), target, stretch, shift);
   Vector result(head() + moved.size());
   result.head(head()) = u.head(head());
   std::copy_n(moved.data(), moved.size(), result.data() + head());
@@ -71,7 +71,8 @@ void OrbitProblem::set_units(const Vector& u) {
                  largest = std::max(-low, high);
     sizes_[state] = setting_->box.scale(state, largest);
     for (int i = 0; i < intervals; ++i) {
-      const double part = low > 0 || high < 0 ? std::abs(x(state, i * (m + 1))) / largest : 1;
+      const double nearby = std::max(std::abs(x(state, i * (m + 1))), std::abs(x(state, i * (m + 1) + m)));
+      const double part = low > 0 || high < 0 ? nearby / largest : 1;
       units_.local(state, i) = sizes_[state] * std::clamp(10 * part, 1e-100, 1.0);
     }
   }
@@ -112,6 +113,7 @@ void OrbitProblem::start_at(const Mesh& mesh, CurvePoint& point) {
     mesh_ = mesh;
     linearised_at_.resize(0);
   }
+  solver_.forget_cuts();
   set_units(point.u);
   set_phase_condition(point.u);
   if (point.tangent.size() != 0) point.tangent /= length(point.tangent);
@@ -167,7 +169,7 @@ std::optional<Mesh> OrbitProblem::better_mesh(const Vector& u) {
   if (linearised_at_.size() != 0 && !fixed) {
     std::vector<double> rates = collocation_.rates(sizes_);
     for (double& rate : rates) rate *= std::exp(u[head() - 1]);
-    add_rate_demand(mesh_, rates, pieces);
+    add_rate_demand(mesh_, profile(u), std::move(rates), pieces);
   }
   const double total = std::accumulate(pieces.begin(), pieces.end(), 0.0);
   const double worst = *std::max_element(pieces.begin(), pieces.end());
@@ -182,11 +184,24 @@ std::optional<Mesh> OrbitProblem::better_mesh(const Vector& u) {
   return equidistribute(mesh_, pieces, intervals);
 }
 
+// Multipliers are ill-conditioned if the period starts where the orbit rests, as at a saddle.
+int OrbitProblem::best_origin(const Vector& u, const Mesh& target) const {
+  const Matrix x = values_at(mesh_, profile(u), target.points);
+  std::vector<double> speeds(target.intervals());
+  for (int i = 0; i < target.intervals(); ++i)
+    speeds[i] = (x.col(i + 1) - x.col(i)).cwiseQuotient(sizes_).norm() / target.width(i);
+  const auto fastest = std::max_element(speeds.begin(), speeds.end());
+  return speeds.front() < 0.01 * *fastest ? static_cast<int>(fastest - speeds.begin()) : 0;
+}
+
 bool OrbitProblem::rebase(CurvePoint& point) {
-  const std::optional<Mesh> better = better_mesh(point.u);
+  std::optional<Mesh> better = better_mesh(point.u);
   if (better) {
-    before_remeshing(*better);
-    point = {transfer(point.u, *better), transfer(point.tangent, *better)};
+    const int origin = best_origin(point.u, *better);
+    const double shift = better->points[origin];
+    better = better->rotated(origin);
+    before_remeshing(*better, shift);
+    point = {transfer(point.u, *better, 1, shift), transfer(point.tangent, *better, 1, shift)};
   }
   start_at(better ? *better : mesh_, point);
   return better.has_value();

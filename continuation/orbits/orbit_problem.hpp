@@ -65,7 +65,8 @@ class OrbitProblem : public Problem {
   [[nodiscard]] int head() const { return static_cast<int>(setting_->axes.size()) + 1; }
   [[nodiscard]] Eigen::Map<const Matrix> profile(const Vector& u) const;
   // Unknowns on another mesh; see resample.
-  [[nodiscard]] Vector transfer(const Vector& u, const Mesh& target, double stretch = 1) const;
+  [[nodiscard]] Vector transfer(const Vector& u, const Mesh& target, double stretch = 1,
+                                double shift = 0) const;
 
  protected:
   // The residual's last rows are left to the caller, one for each of `borders`.
@@ -74,13 +75,14 @@ class OrbitProblem : public Problem {
     return change.cwiseProduct(units_.weights).norm();
   }
   [[nodiscard]] virtual std::unique_ptr<OrbitProblem> blank_copy(const Mesh& target) const;
-  virtual void before_remeshing(const Mesh& /*target*/) {}
+  virtual void before_remeshing(const Mesh& /*target*/, double /*shift*/) {}
 
  private:
   void set_units(const Vector& u);
   void set_phase_condition(const Vector& u);
   [[nodiscard]] std::vector<double> demand(const Vector& u) const;
   [[nodiscard]] std::optional<Mesh> better_mesh(const Vector& u);
+  [[nodiscard]] int best_origin(const Vector& u, const Mesh& target) const;
 
   const Setting* setting_;
   Mesh mesh_;

@@ -10,26 +10,38 @@ constexpr double most_growth_in_a_segment = 1e4;
 
 }  // namespace
 
+// A delayed term is read from the swept values only if they lie earlier in its own segment.
+void PeriodicSolver::route(int interval, int segment_start) {
+  const int intervals = collocation_->intervals(), sources = collocation_->sources();
+  for (int k = 0; k < sources; ++k) {
+    const int source = collocation_->source(interval, k);
+    int wrapped = source;
+    if (source < 0 || source >= intervals) wrapped = (source % intervals + intervals) % intervals;
+    const bool late = source != interval && (wrapped < segment_start || wrapped >= interval);
+    if (late) is_read_late_[wrapped] = 1;
+    offsets_[interval * sources + k] =
+        source == interval ? Collocation::within : wrapped * collocation_->stride() - (late ? size_ : 0);
+  }
+}
+
 // The trial perturbation is renewed in every interval, since what decayed earlier may grow later.
 bool PeriodicSolver::cut_and_route(const Units& units) {
   Collocation& collocation = *collocation_;
   const int n = collocation.states(), intervals = collocation.intervals(), stride = collocation.stride();
-  const int sources = collocation.sources();
-  work_.setZero(2 * size_ + n + lane_count);
-  offsets_.resize(intervals * sources);
+  offsets_.resize(intervals * collocation.sources());
   is_read_late_.assign(intervals, 0);
+  if (!cuts_.empty()) {
+    for (int segment = 0; segment < segments(); ++segment) {
+      for (int i = cuts_[segment]; i < cuts_[segment + 1]; ++i) route(i, cuts_[segment]);
+    }
+    return true;
+  }
+  work_.setZero(2 * size_ + n + lane_count);
   cuts_.assign(1, 0);
   growth_ = 1;
   Noise noise;
   for (int i = 0; i < intervals; ++i) {
-    for (int k = 0; k < sources; ++k) {
-      const int source = collocation.source(i, k);
-      int wrapped = source;
-      if (source < 0 || source >= intervals) wrapped = (source % intervals + intervals) % intervals;
-      const bool late = source != i && (wrapped < cuts_.back() || wrapped >= i);
-      if (late) is_read_late_[wrapped] = 1;
-      offsets_[i * sources + k] = source == i ? Collocation::within : wrapped * stride - (late ? size_ : 0);
-    }
+    route(i, cuts_.back());
     double* start = swept() + i * stride;
     for (int state = 0; state < n; ++state) start[state] += noise() * units.local(state, i);
     collocation.sweep({.x = swept(), .offsets = offsets_.data()}, i, i + 1);
@@ -45,7 +57,8 @@ bool PeriodicSolver::cut_and_route(const Units& units) {
     std::fill_n(start + stride, n, 0.0);
   }
   cuts_.push_back(intervals);
-  return std::isfinite(work_.segment(2 * size_, n).sum());
+  if (!std::isfinite(work_.segment(2 * size_, n).sum())) forget_cuts();
+  return !cuts_.empty();
 }
 
 void PeriodicSolver::choose_shared(const Units& units) {
@@ -128,7 +141,7 @@ void PeriodicSolver::solve(Vector& right_side) {
   }
   reduced_.head(head) += right_side.tail(head).cwiseQuotient(border_lengths_);
   if (!krylov_.solve([this](const double* x, double* image) { apply(x, image, false); }, reduced_,
-                     std::max(1e-9 / growth_, 1e-15))) {
+                     std::max(1e-8 / growth_, 1e-15))) {
     right_side.setConstant(undefined);
     return;
   }

@@ -31,9 +31,13 @@ class PeriodicSolver {
   // The result is NaN if the matrix is singular.
   void solve(Vector& right_side);
 
+  // Cuts are kept from one linearisation to the next, until this is called. A new mesh needs it.
+  void forget_cuts() { cuts_.clear(); }
+
   [[nodiscard]] int segments() const { return static_cast<int>(cuts_.size()) - 1; }
 
  private:
+  void route(int interval, int segment_start);
   bool cut_and_route(const Units& units);
   void choose_shared(const Units& units);
   void apply(const double* reduced, double* image, bool forced);

@@ -52,13 +52,35 @@ std::optional<Located> interpolate_zero(OrbitProblem& problem, const Step& step,
   return found;
 }
 
+// From a guess that is good already, and a rough slope by arclength.
+std::optional<Located> secant_zero(Corrector& corrector, OrbitProblem& problem, const CurvePoint& guess,
+                                   const Criterion& criterion, double slope, double reach) {
+  const double goal = 0.01 * problem.setting().accuracy.tolerance;
+  std::optional<Located> best;
+  CurvePoint trial = guess;
+  double move = 0, last_value = 0;
+  for (int iteration = 0; iteration < 8 && std::abs(move) < reach; ++iteration) {
+    trial.u += move * trial.tangent;
+    std::optional<CurvePoint> point = corrector.across(trial);
+    if (!point) break;
+    trial = std::move(*point);
+    const double value = criterion.value(problem, trial);
+    if (std::abs(move) > 1e-10) slope = (value - last_value) / move;
+    move = -value / slope;
+    last_value = value;
+    if (std::abs(move) < (best ? best->precision : reach)) best = Located{0, trial, std::abs(move)};
+    if (std::abs(move) < (iteration == 0 ? 0.1 : 1) * goal) break;
+  }
+  return best;
+}
+
 Event refine(OrbitProblem& problem, const Located& found, int defining, const Search& search) {
   const Setting& setting = problem.setting();
   Event event{
       .fraction = found.fraction,
       .at = {problem.mesh(), found.point},
       .sample = problem.sample_with_profile(found.point.u, problem.multipliers(found.point.u), defining)};
-  if (!setting.accuracy.refine) return event;
+  if (!setting.accuracy.refine || setting.accuracy.intervals != 0) return event;
 
   std::unique_ptr<OrbitProblem> finer;
   CurvePoint point = found.point;
@@ -102,20 +124,14 @@ std::optional<Located> Criterion::locate(OrbitProblem& problem, const Step& step
 }
 
 Event refine_crossing(OrbitProblem& problem, const Step& step, const Located& found,
-                      const Criterion& criterion, int defining) {
+                      const Criterion& criterion, double slope, int defining) {
   const auto search = [&](Corrector& corrector, OrbitProblem& finer, const CurvePoint& guess) {
-    for (double reach = (criterion.singular ? 0.25 : 1e-3) * step.length(); reach < step.length();
-         reach *= 20) {
-      std::array<std::optional<CurvePoint>, 2> ends;
-      std::array<double, 2> values{undefined, undefined};
-      for (int side = 0; side < 2; ++side) {
-        ends[side] = corrector.across({guess.u + (2 * side - 1) * reach * guess.tangent, guess.tangent});
-        if (ends[side]) values[side] = criterion.value(finer, *ends[side]);
-      }
-      if (!(values[0] * values[1] < 0)) continue;
-      return criterion.locate(finer, Step(corrector, *ends[0], *ends[1], 2 * reach), values[0], values[1]);
-    }
-    return std::optional<Located>();
+    if (!criterion.singular) return secant_zero(corrector, finer, guess, criterion, slope, step.length());
+    const double reach = step.length() / 4;
+    const std::optional<CurvePoint> from = corrector.across({guess.u - reach * guess.tangent, guess.tangent});
+    const std::optional<CurvePoint> to = corrector.across({guess.u + reach * guess.tangent, guess.tangent});
+    return from && to ? interpolate_zero(finer, Step(corrector, *from, *to, 2 * reach), criterion, 0.5, 0.2)
+                      : std::nullopt;
   };
   return refine(problem, found, defining, search);
 }

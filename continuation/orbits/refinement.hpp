@@ -17,9 +17,10 @@ struct Criterion {
   std::optional<Located> locate(OrbitProblem& problem, const Step& step, double low, double high) const;
 };
 
+// `slope` is roughly the criterion's, by arclength.
 // `defining` is the number of multipliers that are on the unit circle. The kind is left to the caller.
 Event refine_crossing(OrbitProblem& problem, const Step& step, const Located& found,
-                      const Criterion& criterion, int defining);
+                      const Criterion& criterion, double slope, int defining);
 
 // With one component held.
 Event refine_mark(OrbitProblem& problem, const Located& found, int component, int defining);

@@ -45,8 +45,9 @@ double Setting::distance(const Sample& a, const Sample& b) const {
 std::string Setting::place(const Sample& sample) const {
   std::string text;
   for (std::size_t k = 0; k < axes.size(); ++k) {
-    text += fmt::format("{}{} = {:.7g}", k > 0 ? ", " : "", model.parameter_names()[axes[k].parameter],
-                        sample.parameters[k]);
+    const double value = std::abs(sample.parameters[k]) < 1e-9 * axes[k].width() ? 0 : sample.parameters[k];
+    text +=
+        fmt::format("{}{} = {:.7g}", k > 0 ? ", " : "", model.parameter_names()[axes[k].parameter], value);
   }
   return text;
 }

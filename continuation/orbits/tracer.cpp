@@ -74,8 +74,10 @@ class Tracer {
     if (step.length() < shortest_step_for_multipliers || !from_.trusted()) return false;
     // A step that ends on the circle or fails the check by chance leaves a crossing undecided.
     if (!to.trusted() || to.marginal() > from_.marginal()) return !std::exchange(avoided_circle_, true);
+    // Where a branch turns, a multiplier touches 1 and may well return.
+    const bool turns = step.from().tangent[0] * step.to().tangent[0] < 0;
     return motion_between(from_, to) > largest_motion || may_cancel(from_, to) ||
-           (before_.trusted() && may_graze(before_, from_, to, earlier_length_, step.length()));
+           (before_.trusted() && !turns && may_graze(before_, from_, to, earlier_length_, step.length()));
   }
 
   // Answers with a reason if the family ends within the step.

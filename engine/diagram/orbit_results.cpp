@@ -63,9 +63,15 @@ StoredProfile store_profile(const model::Model& model, const Diagram& diagram, c
                           point.sample.parameters[k]);
   }
 
-  std::vector<double> phases = profile_phases(orbit.mesh);
+  // The phase is free, and is chosen so that the first state peaks halfway.
+  Eigen::Index peak = 0;
+  orbit.profile.row(0).maxCoeff(&peak);
+  const int origin =
+      orbit.mesh.interval_of(std::fmod(orbit.mesh.phase(static_cast<int>(peak)) + 0.5, 1.0), 0);
+  std::vector<double> phases = profile_phases(orbit.mesh.rotated(origin));
   for (const double phase : phases) table.column("t").numbers.push_back(phase * orbit.period);
   table.column("phase").numbers = phases;
+  for (double& phase : phases) phase += orbit.mesh.points[origin];
   const continuation::Matrix values = values_at(orbit.mesh, orbit.profile, phases);
   for (int state = 0; state < model.size(); ++state) {
     table.column(state_key(model.state_names()[state]))

@@ -5,6 +5,7 @@
 
 #include <lagfold/continuation/orbits/orbit_curves.hpp>
 #include <lagfold/engine/diagram/orbits.hpp>
+#include <lagfold/simulation/settled_orbit.hpp>
 
 namespace lagfold::engine {
 namespace {
@@ -44,6 +45,40 @@ orbits::OrbitOptions read_orbit_options(const Options& options) {
   return read;
 }
 
+// The quintic through the six nearest of the simulation's points.
+continuation::Vector state_between(const simulation::SettledOrbit& orbit, double time) {
+  const std::vector<double>& times = orbit.times;
+  const std::ptrdiff_t count = std::min<std::ptrdiff_t>(6, std::ssize(times));
+  const std::ptrdiff_t first = std::clamp<std::ptrdiff_t>(
+      std::upper_bound(times.begin(), times.end(), time) - times.begin() - 3, 0, std::ssize(times) - count);
+  continuation::Vector state = continuation::Vector::Zero(std::ssize(orbit.states[0]));
+  for (std::ptrdiff_t k = first; k < first + count; ++k) {
+    double weight = 1;
+    for (std::ptrdiff_t j = first; j < first + count; ++j)
+      weight *= j == k ? 1 : (time - times[j]) / (times[k] - times[j]);
+    for (int i = 0; i < state.size(); ++i) state[i] += weight * orbit.states[k][i];
+  }
+  return state;
+}
+
+std::optional<orbits::OrbitGuess> simulated_orbit(const model::Model& model, const Context& context,
+                                                  std::vector<std::string>& doubts) {
+  simulation::AttractorOptions settling;
+  settling.cancelled = [&] { return context.cancelled(); };
+  simulation::SettledOrbit orbit = simulation::settled_orbit(model, settling);
+  const simulation::Attractor& attractor = orbit.attractor;
+  if (attractor.kind != simulation::AttractorKind::periodic) {
+    doubts.push_back(
+        fmt::format("--from-simulation gave no periodic orbit to start from. The simulation found: {}. Try "
+                    "other values with --set, or another start.",
+                    attractor.failure.empty() ? in_words(attractor) : attractor.failure));
+    return std::nullopt;
+  }
+  const double period = attractor.period;
+  return orbits::OrbitGuess{period,
+                            [points = std::move(orbit)](double time) { return state_between(points, time); }};
+}
+
 bool asks_for_orbits(const Options& options) {
   return options.flag("orbits") || options.flag("from-simulation") || options.has("doublings") ||
          options.has("orbit-tolerance") || options.has("mesh");
@@ -78,6 +113,7 @@ void add_orbits(const model::Model& model, const Options& options, const Context
   wanted.report = [&](double done, double total) {
     context.report("Orbits", done, total, is_plane ? "searches" : "branches");
   };
+  if (options.flag("from-simulation")) wanted.guess = simulated_orbit(model, context, diagram.doubts);
   if (is_plane) {
     orbits::add_orbit_curves(model, wanted, diagram);
   } else {

@@ -106,7 +106,7 @@ TEST(LeadingEigenvalues, FindsATripleEigenvalueThreeTimes) {
   const Operator apply = [&](const double* x, double* image) {
     for (int k = 0; k < diagonal.size(); ++k) image[k] = diagonal[k] * x[k];
   };
-  const auto values = LeadingEigenvalues().find(apply, Vector::Unit(diagonal.size(), 0));
+  const auto values = LeadingEigenvalues().find(apply, Vector::Unit(diagonal.size(), 0), 0.6, true);
   ASSERT_TRUE(values && values->size() > 4);
   for (int k = 0; k < 5; ++k) EXPECT_NEAR(std::abs((*values)[k] - diagonal[k + 1]), 0, 1e-10);
 }
