@@ -1,5 +1,7 @@
 #include <algorithm>
 #include <cstdint>
+#include <ranges>
+#include <tuple>
 
 #include <fmt/core.h>
 #include <toml++/toml.h>
@@ -34,11 +36,13 @@ class TomlConverter {
     TomlNode result{.value = {"", toml_.place(begin)}};
     if (const toml::table* table = node.as_table()) {
       result.kind = TomlNode::Kind::table;
-      for (const auto& [key, item] : *table) {
-        result.items.push_back(convert(item));
-        result.items.back().key = located(key.str(), index(key.source()));
+      std::vector<std::tuple<std::size_t, std::string_view, const toml::node*>> entries;
+      for (const auto& [key, item] : *table) entries.emplace_back(index(key.source()), key.str(), &item);
+      std::ranges::sort(entries);
+      for (const auto& [at, key, item] : entries) {
+        result.items.push_back(convert(*item));
+        result.items.back().key = located(key, at);
       }
-      std::ranges::stable_sort(result.items, {}, [](const TomlNode& item) { return item.key.start.offset; });
     } else if (const toml::array* array = node.as_array()) {
       result.kind = TomlNode::Kind::array;
       for (const toml::node& item : *array) result.items.push_back(convert(item));
@@ -73,6 +77,9 @@ class TomlConverter {
       k += size;
       at += !escaped ? 1 : next_is("\\u") ? 6 : next_is("\\U") ? 10 : 2;
     }
+    const bool is_verbatim = std::ranges::equal(
+        snippet.offsets, std::views::iota(snippet.start.offset, snippet.start.offset + content.size()));
+    if (is_verbatim) snippet.offsets = std::vector<std::size_t>();
     return snippet;
   }
 

@@ -117,6 +117,7 @@ TEST(Xppaut, WarnsWhereTheMeaningMaySurprise) {
 }
 
 TEST(Xppaut, WritesOutArrays) {
+  EXPECT_THAT(ode_model("par a[9..10]=1\nx'=a9+a10").parameter_names(), ElementsAre("a9", "a10"));
   const model::Model chain =
       ode_model("x0'=x[2]\nx[1..2]'=x[j-1]*[j*2]+a[j]\npar a[1..2]=100\ninit x[1..2]=[j]");
   EXPECT_THAT(rates_at(chain, {1, 2, 3}), ElementsAre(3, 102, 108));

@@ -1,0 +1,47 @@
+// A claim about what a simulation from the model's start settles on.
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include <lagfold/engine/simulate/request.hpp>
+#include <lagfold/engine/verify/kinds.hpp>
+
+namespace lagfold::engine::verify {
+
+Finding judge_attractor(const Claim& claim) {
+  simulation::AttractorOptions options = simulate::read_run_length(claim.options);
+  options.start = simulate::read_start(claim.model, claim.options);
+  options.cancelled = claim.cancelled();
+  const simulation::Attractor attractor = simulation::find_attractor(claim.model, options);
+  if (attractor.unbounded) return unanswered(claim, Verdict::refuted, "The solution grows without bound.");
+  if (attractor.kind == simulation::AttractorKind::undecided) {
+    return unanswered(claim, Verdict::undecided,
+                      fmt::format("The simulation does not decide: {}.",
+                                  attractor.failure.empty() ? attractor.doubt : attractor.failure));
+  }
+
+  const bool is_periodic = attractor.kind == simulation::AttractorKind::periodic;
+  const Reading period{attractor.period, 100 * options.tolerance * attractor.period};
+  const Reading exponent{attractor.lyapunov.value, 2 * attractor.lyapunov.error};
+  std::vector<Reading> readings;
+  for (const Item& item : claim.items) readings.push_back(item.name == "period" ? period : exponent);
+  Finding finding = compare_items(claim, readings);
+
+  std::string kind = simulation::name_of(attractor.kind);
+  std::ranges::replace(kind, '_', '-');
+  const std::string found = is_periodic ? fmt::format("period {}", attractor.cycles) : kind;
+  // To print a period is to claim that there is one.
+  const std::string word =
+      claim.word.empty() && claim.find(Item::Subject::own, "period") != nullptr ? "periodic" : claim.word;
+  if (!word.empty()) {
+    const Verdict verdict = word == kind || word == found ? Verdict::confirmed : Verdict::refuted;
+    finding.rows.insert(finding.rows.begin(),
+                        {.name = "attractor", .printed = word, .computed = found, .verdict = verdict});
+    finding.verdict = std::max(finding.verdict, verdict);
+  }
+  if (claim.items.empty()) finding.computed = {is_periodic ? period.value : exponent.value};
+  finding.note(fmt::format("The attractor is {}.", simulation::in_words(attractor)));
+  return finding;
+}
+
+}  // namespace lagfold::engine::verify

@@ -1,0 +1,76 @@
+// A claim about a period doubling: follows the orbits from the Hopf points of the claimed branch.
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <lagfold/engine/diagram/orbits.hpp>
+#include <lagfold/engine/selection.hpp>
+#include <lagfold/engine/verify/kinds.hpp>
+#include <lagfold/engine/verify/subject.hpp>
+
+namespace lagfold::engine::verify {
+namespace {
+
+// Its number in its cascade: 1 where period 2 is born.
+int cascade_number(const continuation::SpecialPoint* point) {
+  for (const auto& [name, value] : point->coefficients) {
+    if (name == "doubling") return static_cast<int>(value);
+  }
+  return 0;
+}
+
+Finding compare_doubling(const Claim& claim, const continuation::SpecialPoint& point,
+                         const continuation::Axis& axis) {
+  const double precision = std::isfinite(point.precision) ? std::max(point.precision, 1e-9) : 1e-6;
+  const Reading parameter{point.sample.parameters[0], precision * axis.width()};
+  const double period = point.sample.orbit->period;
+  std::vector<Reading> readings;
+  for (const Item& item : claim.items) {
+    readings.push_back(item.subject == Item::Subject::parameter ? parameter
+                                                                : Reading{period, precision * period});
+  }
+  Finding finding = compare_items(claim, readings);
+  finding.computed = parameter;
+  if (!claim.number && cascade_number(&point) > 0)
+    finding.note(fmt::format("It is doubling {} of its cascade.", cascade_number(&point)));
+  return finding;
+}
+
+}  // namespace
+
+Finding judge_doubling(const Claim& claim) {
+  constexpr int most = 11;
+  if (claim.number > most)
+    return unanswered(claim, Verdict::undecided,
+                      fmt::format("Only {} doublings in a row can be followed.", most));
+  const continuation::Axis axis = window_around(claim, 8);
+  continuation::Diagram diagram =
+      claimed_branch(claim, axis).value_or(continuation::Diagram{{axis}, {}, {}, {}});
+  // With no Hopf point in the window, orbits can only be found by simulation.
+  const char* from_simulation = points_of_kind(diagram, continuation::Kind::hopf).empty() ? "true" : "false";
+  const Options options{{"doublings", std::to_string(claim.number.value_or(4) - 1)},
+                        {"from-simulation", from_simulation}};
+  add_orbits(within_windows(claim.model, {axis}), options, claim.context, diagram);
+
+  auto points = points_of_kind(diagram, continuation::Kind::period_doubling);
+  std::erase_if(points,
+                [&](const auto* point) { return claim.number && cascade_number(point) != *claim.number; });
+  const Item* located = claim.find(Item::Subject::parameter);
+  const double printed = located != nullptr ? located->printed.value : axis.lower;
+  const std::string window = fmt::format(
+      "{} from {:.6g} to {:.6g}", claim.model.parameter_names()[axis.parameter], axis.lower, axis.upper);
+  if (std::ranges::count(diagram.branches, continuation::Kind::orbit, &continuation::Branch::kind) == 0 &&
+      !claim.range) {
+    diagram.doubts.emplace_back("Give 'vary' a range that holds the Hopf point where the orbits are born.");
+  }
+  const auto distance = [&](const auto* point) { return std::abs(point->sample.parameters[0] - printed); };
+  Finding finding =
+      points.empty()
+          ? unanswered(claim, Verdict::refuted, fmt::format("No such doubling was found for {}.", window))
+          : compare_doubling(claim, **std::ranges::min_element(points, {}, distance), axis);
+  finding.weigh(diagram.doubts);
+  return finding;
+}
+
+}  // namespace lagfold::engine::verify

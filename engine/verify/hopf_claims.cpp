@@ -1,0 +1,91 @@
+// A claim about a Hopf point: follows the branch of the claimed equilibrium, and takes the point that is
+// meant.
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <lagfold/engine/verify/kinds.hpp>
+#include <lagfold/engine/verify/point.hpp>
+#include <lagfold/engine/verify/subject.hpp>
+
+namespace lagfold::engine::verify {
+namespace {
+
+using continuation::Axis;
+using continuation::Diagram;
+using continuation::SpecialPoint;
+
+// The parameter decides. The frequency only tells apart points that lie close together.
+double hopf_distance(const Claim& claim, const SpecialPoint& point) {
+  const auto relative = [](const Item* item, double value) {
+    if (item == nullptr || item->printed.relation != Printed::Relation::equals) return 0.0;
+    return std::abs(value - item->printed.value) /
+           (item->printed.value == 0 ? 1 : std::abs(item->printed.value));
+  };
+  return relative(claim.find(Item::Subject::parameter), point.sample.parameters[0]) +
+         std::min(0.02, relative(claim.find(Item::Subject::own, "omega"), point.sample.hopf->omega));
+}
+
+std::string position_sentence(const Claim& claim, const Axis& axis, std::ptrdiff_t rank,
+                              const SpecialPoint& point) {
+  const std::string& name = claim.model.parameter_names()[axis.parameter];
+  const double speed = point.sample.hopf->slope.real();
+  const std::string effect = point.sample.unstable > 0 ? "the equilibrium is unstable on both sides"
+                             : speed > 0               ? fmt::format("stability is lost as {} rises", name)
+                             : speed < 0               ? fmt::format("stability is gained as {} rises", name)
+                                                       : "no other root is unstable";
+  const bool is_printed = claim.find(Item::Subject::parameter) != nullptr;
+  const std::string subject =
+      is_printed ? "It" : fmt::format("The point at {} = {:.10g}", name, point.sample.parameters[0]);
+  if (!claim.range && axis.lower != 0) return fmt::format("At this point {}.", effect);
+  return fmt::format("{} is {} above {} = {:.6g}, and there {}.", subject,
+                     rank == 0 ? "the first Hopf point" : fmt::format("Hopf point {}", rank + 1), name,
+                     axis.lower, effect);
+}
+
+}  // namespace
+
+Finding judge_hopf(const Claim& claim) {
+  const Item* located = claim.find(Item::Subject::parameter);
+  const double printed = located != nullptr ? located->printed.value : 0;  // then there is a range
+  const std::string& name = claim.model.parameter_names()[*claim.parameter];
+  if (!claim.range && !has_valid_lags(claim, printed)) {
+    return unanswered(claim, Verdict::refuted, fmt::format("At this {} a lag is negative.", name));
+  }
+  for (const double factor : {1.5, 8.0}) {
+    const bool is_last = claim.range || factor > 2;
+    const Axis axis = window_around(claim, factor);
+    const std::optional<Diagram> diagram = claimed_branch(claim, axis);
+    if (!diagram) return unanswered(claim, Verdict::refuted, "No such equilibrium was found.");
+    const std::vector<const SpecialPoint*> points = points_of_kind(*diagram, continuation::Kind::hopf);
+    Finding finding;
+    if (std::ssize(points) >= claim.number.value_or(1)) {
+      const auto meant = claim.number ? points.begin() + (*claim.number - 1)
+                                      : std::ranges::min_element(points, {}, [&](const SpecialPoint* point) {
+                                          return hopf_distance(claim, *point);
+                                        });
+      const continuation::Sample& sample = (*meant)->sample;
+      if (!is_last && !claim.number && std::abs(sample.parameters[0] - printed) > axis.upper - printed)
+        continue;
+      finding = judge_point(claim, {with_value(claim.model, axis.parameter, sample.parameters[0]),
+                                    sample.state, axis.parameter, sample.hopf->omega});
+      if (diagram->doubts.empty())
+        finding.note(position_sentence(claim, axis, meant - points.begin(), **meant));
+      // No point that was missed could be nearer than one that matches.
+      if (located != nullptr && finding.rows.front().verdict <= Verdict::close) return finding;
+    } else if (is_last) {
+      finding = unanswered(
+          claim, Verdict::refuted,
+          fmt::format("The branch has {} for {} from {:.6g} to {:.6g}.",
+                      points.empty() ? "no Hopf point" : "fewer Hopf points", name, axis.lower, axis.upper));
+    } else {
+      continue;
+    }
+    finding.weigh(diagram->doubts);
+    return finding;
+  }
+  return {};
+}
+
+}  // namespace lagfold::engine::verify

@@ -1,0 +1,154 @@
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include <fmt/core.h>
+
+#include <lagfold/continuation/box.hpp>
+#include <lagfold/continuation/normal_form/forms.hpp>
+#include <lagfold/engine/verify/proof.hpp>
+#include <lagfold/spectra/characteristic.hpp>
+
+namespace lagfold::engine::verify {
+namespace {
+
+using continuation::SteadyState;
+using continuation::Vector;
+
+Vector solved_values(const Point& point) {
+  return point.parameter ? Vector::Constant(1, point.model.parameters()[*point.parameter]) : Vector();
+}
+
+SteadyState steady_state_of(const Point& point) {
+  return SteadyState(point.model, point.parameter ? std::vector{*point.parameter} : std::vector<int>{});
+}
+
+// Newton's method on f. Leaves `steady` and `lu` at the solution.
+bool settle(SteadyState& steady, spectra::Lu<double>& lu, const Vector& values, Vector& x) {
+  const continuation::Box box(steady.model());
+  double change = 1;
+  for (int step = 0; step < 20; ++step) {
+    if (!steady.evaluate(values, x) || !lu.factor(steady.jacobian())) return false;
+    if (change < 1e-11) return std::ranges::all_of(steady.system().lags, [](double lag) { return lag >= 0; });
+    Vector correction = steady.value();
+    lu.solve(correction);
+    x -= correction;
+    change = box.distance(x, steady.state());
+  }
+  return false;
+}
+
+continuation::Hopf coefficients_at(const Claim& claim, const Point& point) {
+  SteadyState steady = steady_state_of(point);
+  if (!point.parameter || !steady.evaluate(solved_values(point), point.state)) return {};
+  continuation::Forms forms(steady);
+  return continuation::hopf_normal_form(steady, forms, point.omega, claim.normalize);
+}
+
+Reading coefficient_reading(const continuation::Hopf& hopf, const std::string& name) {
+  const double error = hopf.c1_error + 1e-11 * std::abs(hopf.c1),
+               mu2_error = error / std::abs(hopf.slope.real());
+  if (name == "l1") return {hopf.l1, error / hopf.omega};
+  if (name == "beta2") return {hopf.beta2, 2 * error};
+  if (name == "mu2") return {hopf.mu2, mu2_error};
+  return {hopf.T2, (error + mu2_error * std::abs(hopf.slope.imag())) / hopf.omega};
+}
+
+std::vector<double> quantities_at(const Point& point) {
+  model::Evaluator<double> quantities(point.model.quantity_tape());
+  quantities.set_parameters(point.model.parameters());
+  const auto& slots = point.model.slots();
+  for (std::size_t s = 0; s < slots.size(); ++s) quantities.inputs()[s] = point.state[slots[s].state];
+  quantities.run();
+  return {quantities.outputs().begin(), quantities.outputs().end()};
+}
+
+const Reading* proved_reading(const Proof& proof, const Item& item) {
+  if (!proof.proved) return nullptr;
+  switch (item.subject) {
+    case Item::Subject::parameter: return &proof.parameter;
+    case Item::Subject::state: return &proof.states[item.index];
+    case Item::Subject::quantity: return &proof.quantities[item.index];
+    default: return item.name == "omega" ? &proof.omega : nullptr;
+  }
+}
+
+Point rounded_from(Point point, const Proof& proof) {
+  if (!proof.proved) return point;
+  for (int i = 0; i < point.state.size(); ++i) point.state[i] = proof.states[i].value;
+  if (!point.parameter) return point;
+  point.model.set_parameter(*point.parameter, proof.parameter.value);
+  point.omega = proof.omega.value;
+  return point;
+}
+
+}  // namespace
+
+std::optional<Point> solved_again(Point point) {
+  SteadyState steady = steady_state_of(point);
+  spectra::Lu<double> lu;
+  Vector values = solved_values(point);
+  for (int step = 0; step < 20 && settle(steady, lu, values, point.state); ++step) {
+    if (!point.parameter) return point;
+    // Newton's method on the real part of the critical root, along the branch of equilibria.
+    const auto root = spectra::polish_root(steady.system(), {0, point.omega});
+    if (!root || !(std::abs(root->value.imag() - point.omega) < point.omega / 2)) break;
+    Vector tangent = -steady.by_parameters().col(0);
+    lu.solve(tangent);
+    const spectra::Complex slope =
+        spectra::root_slope(steady.system(), steady.rate(Vector::Ones(1), tangent), *root);
+    const double shift = -root->value.real() / slope.real();
+    values[0] += shift;
+    point.state += shift * tangent;
+    point.omega = root->value.imag() + shift * slope.imag();
+    if (!(point.omega > 0) || !std::isfinite(shift)) break;
+    if (std::abs(root->value.real()) > 1e-10 * point.omega) continue;
+    point.model.set_parameter(*point.parameter, values[0]);
+    return point;
+  }
+  return std::nullopt;
+}
+
+std::vector<Reading> read_point(const Claim& claim, const Point& point) {
+  // A point that cannot be proved is likely a multiple solution, which doubles give to half their digits.
+  constexpr double accuracy = 1e-8;
+  const auto rounded = [](double value) { return Reading{value, accuracy * std::abs(value)}; };
+  const std::vector<double> quantities = quantities_at(point);
+  std::optional<continuation::Hopf> hopf;
+  std::vector<Reading> readings;
+  for (const auto& [subject, index, name, printed] : claim.items) {
+    if (subject == Item::Subject::state) {
+      readings.push_back(
+          {point.state[index], accuracy * continuation::Box(point.model).scale(index, point.state[index])});
+    } else if (subject != Item::Subject::own) {
+      readings.push_back(
+          rounded(subject == Item::Subject::quantity ? quantities[index] : point.model.parameters()[index]));
+    } else if (name == "omega" || name == "period") {
+      readings.push_back(rounded(name == "omega" ? point.omega : 2 * std::numbers::pi / point.omega));
+    } else {
+      if (!hopf) hopf = coefficients_at(claim, point);
+      readings.push_back(coefficient_reading(*hopf, name));
+    }
+  }
+  return readings;
+}
+
+Finding judge_point(const Claim& claim, const Point& found) {
+  const Proof proof = prove(found);
+  const Point point = rounded_from(found, proof);
+  std::vector<Reading> readings = read_point(claim, point);
+  for (std::size_t k = 0; k < readings.size(); ++k) {
+    const Reading* exact = proved_reading(proof, claim.items[k]);
+    if (exact != nullptr && !exact->lower.empty()) readings[k] = *exact;
+    if (proof.proved && claim.items[k].name == "period" && exact == nullptr)
+      readings[k].error = 1e-15 * readings[k].value;
+  }
+  Finding finding = compare_items(claim, readings);
+  if (point.parameter) finding.computed = proof.proved ? proof.parameter : Reading{solved_values(point)[0]};
+  finding.proved = proof.proved;
+  if (!proof.proved) finding.note(fmt::format("It is not proved: {}.", proof.obstacle));
+  if (finding.verdict != Verdict::confirmed) finding.explained_by = explain(claim, point);
+  return finding;
+}
+
+}  // namespace lagfold::engine::verify

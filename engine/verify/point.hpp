@@ -1,0 +1,31 @@
+// The equilibrium or Hopf point that a claim is about, and the numbers that can be read off it.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include <lagfold/continuation/types.hpp>
+#include <lagfold/engine/verify/claim.hpp>
+
+namespace lagfold::engine::verify {
+
+struct Point {
+  model::Model model;  // with the parameter values of the point
+  continuation::Vector state;
+  std::optional<int> parameter{};  // of a Hopf point, the one that is solved for
+  double omega = continuation::undefined;
+};
+
+// Newton's method from a point that was right before the model's parameters were moved.
+std::optional<Point> solved_again(Point point);
+
+// What the claim prints, in its order, in floating point.
+std::vector<Reading> read_point(const Claim& claim, const Point& point);
+
+// Proves the point, compares it with the claim, and looks for what would explain a mismatch.
+Finding judge_point(const Claim& claim, const Point& point);
+
+// Single changes of a parameter after which every printed value is confirmed.
+std::vector<Explanation> explain(const Claim& claim, const Point& point);
+
+}  // namespace lagfold::engine::verify

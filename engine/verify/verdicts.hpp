@@ -1,0 +1,13 @@
+// The findings as tables and as a summary that a referee can paste.
+#pragma once
+
+#include <vector>
+
+#include <lagfold/engine/data/result.hpp>
+#include <lagfold/engine/verify/claim.hpp>
+
+namespace lagfold::engine::verify {
+
+Result report_verdicts(const std::vector<Claim>& claims, const std::vector<Finding>& findings);
+
+}  // namespace lagfold::engine::verify

@@ -1,0 +1,29 @@
+# libFuzzer programs for our own parsers, under sanitizers. A project of its own: see scripts/fuzz.
+cmake_minimum_required(VERSION 3.25)
+project(lagfold_fuzz LANGUAGES CXX)
+set(CMAKE_CXX_STANDARD 20)
+find_package(fmt REQUIRED)
+
+cmake_path(SET root NORMALIZE ${PROJECT_SOURCE_DIR}/../..)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include/lagfold)
+foreach(room model engine io)
+  file(CREATE_LINK ${root}/${room} ${PROJECT_BINARY_DIR}/include/lagfold/${room} SYMBOLIC)
+endforeach()
+include_directories(${PROJECT_BINARY_DIR}/include)
+link_libraries(fmt::fmt)
+add_compile_options(-O1 -g1 -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
+add_link_options(-fsanitize=fuzzer,address,undefined)
+
+# toml++ is compiled in, with its assertions, to show that tidying keeps from it what it cannot take.
+file(GLOB model CONFIGURE_DEPENDS ${root}/model/*.cpp)
+file(GLOB readers CONFIGURE_DEPENDS ${root}/io/model_file.cpp ${root}/io/reading/*.cpp ${root}/io/xppaut/*.cpp)
+foreach(library model readers)
+  add_library(${library} OBJECT ${${library}})
+  set_target_properties(${library} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endforeach()
+
+foreach(format toml ode equations)
+  add_executable(fuzz_${format} fuzz.cpp)
+  target_compile_definitions(fuzz_${format} PRIVATE FORMAT="${format}")
+  target_link_libraries(fuzz_${format} PRIVATE model readers)
+endforeach()
