@@ -31,6 +31,7 @@ struct Attractor {
   std::vector<std::vector<double>> minima{},
       maxima{};              // each state's latest local extrema; on an orbit, one period's
   std::string doubt{};       // why it is undecided
+  bool is_hopeless = false;  // if so, whether a longer run is of no use
   double decay = undefined;  // if so, the rate at which all motion dies down, where it does
   bool irregular = false;    // the motion is steady but does not repeat, so that an exponent would tell
   std::string failure{};     // why the simulation ended early

@@ -18,7 +18,9 @@ Range window_range(const StateRecord& state) {
   return range;
 }
 
-bool is_at_rest(const StateRecord& state, double noise, double size) {
+bool is_at_rest(const StateRecord& state, double end, double noise, double size) {
+  // A population on its way up, from however far down.
+  if (state.quarters[3].min > noise && end > 2 * state.quarters[3].min) return false;
   const auto width = [&](int q) { return state.quarters[q].width(); };
   const bool grows = width(3) > 20 * width(0) && width(3) > 2 * width(2) && width(2) > 2 * width(1) &&
                      width(1) > 2 * width(0);
@@ -104,7 +106,8 @@ class Classifier {
       answer_.state.push_back(course.value(i));
       answer_.min.push_back(is_seen ? range.min : undefined);
       answer_.max.push_back(is_seen ? range.max : undefined);
-      if (!is_at_rest(record[i], record.noise(i, course.value(i)), course.size(i))) moving_.push_back(i);
+      if (!is_at_rest(record[i], course.value(i), record.noise(i, course.value(i)), course.size(i)))
+        moving_.push_back(i);
     }
     answer_.minima.resize(answer_.state.size());
     answer_.maxima.resize(answer_.state.size());
@@ -117,6 +120,11 @@ class Classifier {
     answer_.unbounded = course_->status() == Status::unbounded;
     if (course_->time() < record_->to()) {
       answer_.doubt = "the run ended early";
+    } else if (const int i = first_revived(); i >= 0) {
+      answer_.doubt =
+          fmt::format("{} fell below 1e-274, where it has no accuracy, and came back by t = {:.7g}",
+                      course_->system().model.state_names()[i], state(i).revived);
+      answer_.is_hopeless = true;
     } else if (record_->to() - record_->from() < 4 * course_->lags().longest) {
       answer_.doubt = "the run covers too few delays";
     } else if (moving_.empty()) {
@@ -130,6 +138,13 @@ class Classifier {
 
  private:
   [[nodiscard]] const StateRecord& state(int i) const { return (*record_)[i]; }
+
+  [[nodiscard]] int first_revived() const {
+    for (int i = 0; i < course_->system().states; ++i) {
+      if (!std::isnan(state(i).revived)) return i;
+    }
+    return -1;
+  }
 
   void list_peaks(int i, std::size_t count) {
     const std::deque<Peak>& peaks = state(i).peaks;
@@ -199,21 +214,24 @@ class Classifier {
     return least.width() / most.width();
   }
 
-  // Whether the peaks leave no wide gap, and span the same interval early and late.
+  // Whether every peak, or every second, third or fourth, fills an interval: the same one early and late, and
+  // with no wide gap. A slow approach to an orbit leaves gaps, or drifts.
   [[nodiscard]] bool peaks_fill_interval(int i) const {
-    std::vector<double> heights = answer_.maxima[i];
-    const auto third = std::ssize(heights) / 3;
-    if (third < 10) return false;
-    const auto early = std::ranges::minmax(std::span(heights).first(third));
-    const auto late = std::ranges::minmax(std::span(heights).last(third));
-    std::ranges::sort(heights);
-    const double spread = heights.back() - heights.front();
-    int distinct = 1;
-    for (std::size_t j = 1; j < heights.size(); ++j)
-      distinct += heights[j] - heights[j - 1] > 1e-4 * spread ? 1 : 0;
-    return distinct >= third &&
-           std::abs(early.min - late.min) + std::abs(early.max - late.max) < 0.02 * spread &&
-           spread > 1e-3 * (answer_.max[i] - answer_.min[i]);
+    for (std::size_t stride = 1; stride <= 4 && answer_.maxima[i].size() >= 36 * stride; ++stride) {
+      std::vector<double> heights;
+      for (std::size_t j = 0; j < answer_.maxima[i].size(); j += stride)
+        heights.push_back(answer_.maxima[i][j]);
+      const auto early = std::ranges::minmax(std::span(heights).first(heights.size() / 3));
+      const auto late = std::ranges::minmax(std::span(heights).last(heights.size() / 3));
+      std::ranges::sort(heights);
+      const double spread = heights.back() - heights.front();
+      double gap = 0;
+      for (std::size_t j = 1; j < heights.size(); ++j) gap = std::max(gap, heights[j] - heights[j - 1]);
+      const double drift = std::abs(early.min - late.min) + std::abs(early.max - late.max);
+      if (gap < 0.08 * spread && drift < 0.01 * spread && spread > 1e-3 * (answer_.max[i] - answer_.min[i]))
+        return true;
+    }
+    return false;
   }
 
   // The common rate at which the moving states' ranges shrink.

@@ -66,7 +66,12 @@ void Course::add_first_iterate() {
 }
 
 void Course::store_dense_output(Piece& piece) const {
-  for (int k = 0; k < components_ * terms; ++k) piece.coefficients[k] = lane_.dense[k];
+  const LaneArray dense = lane_.dense;
+  for (int c = 0, count = components_; c < count; ++c) {
+    double* a = piece.of(c);
+#pragma GCC unroll 8
+    for (int k = 0; k < terms; ++k) a[k] = dense[c * terms + k];
+  }
 }
 
 // Replaces the iterate. An iteration that will not converge is rejected here.
@@ -82,7 +87,7 @@ bool Course::iteration_has_converged() {
       std::array<double, terms> difference{};
       for (int k = 0; k < terms; ++k) difference[k] = lane_.dense[c * terms + k] - iterate.of(c)[k];
       const double allowed =
-          allowance_->relative[c] * extent(c) + allowance_->floor[c] * norm * size(i) + 1e-200;
+          allowance_->relative[c] * extent(c) + allowance_->floor[c] * norm * size(i) + least_error;
       for (const double theta : {0.3, 0.65, 1.0}) {
         change = std::max(change, std::abs(polynomial_value(difference.data(), theta)) / allowed);
       }
@@ -137,9 +142,7 @@ void Course::accept() {
   if (std::exchange(iteration_.sweeps, 0) == 0) store_dense_output(history_.add(time_, h));
   Piece& piece = history_.last();
   piece.end = step_end_;
-  for (int c = 0; c < components_; ++c) {
-    lane_.state[c] = lane_.next[c];
-  }
+  for (int c = 0; c < components_; ++c) lane_.state[c] = lane_.next[c];
 
   double growth = step_safety / (lane_.errors[1] + 1e-30);
   if (std::exchange(after_rejection_, false)) growth = std::min(growth, 1.0);

@@ -10,14 +10,14 @@ namespace lagfold::simulation {
 inline constexpr int terms = 8;  // coefficients of a polynomial
 
 template <class Number>
-Number polynomial_value(const double* a, const Number& x) {
+[[gnu::always_inline]] inline Number polynomial_value(const double* a, const Number& x) {
   const Number square = x * x;
   return (a[0] + a[1] * x) + square * (a[2] + a[3] * x) +
          square * square * ((a[4] + a[5] * x) + square * (a[6] + a[7] * x));
 }
 
 template <class Number>
-Number polynomial_slope(const double* a, const Number& x) {
+[[gnu::always_inline]] inline Number polynomial_slope(const double* a, const Number& x) {
   const Number square = x * x;
   return (a[1] + 2 * a[2] * x) + square * (3 * a[3] + 4 * a[4] * x) +
          square * square * ((5 * a[5] + 6 * a[6] * x) + square * (7 * a[7]));

@@ -26,19 +26,17 @@ struct LagLookup {
   // operations.
   template <class Function>
   static void add_to(Nodes& values, double factor, Function function, const double* polynomial,
-                     const Nodes& x) {
-    std::array<double, terms> a;
-    std::copy_n(polynomial, terms, a.begin());
+                     const double* x) {
 #pragma GCC unroll 1
-    for (int m = 0; m < model::lane_count; ++m) values[m] += factor * function(a.data(), x[m]);
+    for (int m = 0; m < model::lane_count; ++m) values[m] += factor * function(polynomial, x[m]);
   }
 
   // Writes the nodes from `first` on as if they all lay in this piece.
   void write(const Piece& piece, int first) const {
     const double h = attempt.clock[1] * piece.scale;
     const double offset = ((attempt.clock[0] - piece.start) - lags.values[lag]) * piece.scale;
-    Nodes nodes, theta;
-    std::copy_n(sorted_nodes.begin() + first, nodes.size(), nodes.begin());
+    const double* nodes = sorted_nodes.data() + first;
+    Nodes theta;
 #pragma GCC unroll 1
     for (int m = 0; m < model::lane_count; ++m) theta[m] = offset + nodes[m] * h;
     const auto value = [](const double* a, double x) { return polynomial_value(a, x); };
@@ -47,10 +45,10 @@ struct LagLookup {
     for (const int r : system.reads_by_lag[lag]) {
       const int component = system.reads[r].component;
       Nodes values{};
-      add_to(values, 1, value, piece.of(component), theta);
+      add_to(values, 1, value, piece.of(component), theta.data());
       if (component >= system.states && component < moved) {
         const double rate = lags.rate(component / system.states - 1, lag) * piece.scale;
-        if (rate != 0) add_to(values, -rate, slope, piece.of(component % system.states), theta);
+        if (rate != 0) add_to(values, -rate, slope, piece.of(component % system.states), theta.data());
       }
       if (iterate != nullptr) add_to(values, -1, value, iterate->of(component), nodes);
       attempt.looked.write(r * padded_nodes + first, values);
@@ -67,6 +65,8 @@ struct LagLookup {
       write(piece, first);
       const double reach = piece.end + nudge - from;
       int within = 1;
+
+#pragma GCC unroll 8
       for (int m = 1; m < model::lane_count; ++m) within += sorted_nodes[first + m] * h <= reach ? 1 : 0;
       first += within;
       if (first >= tableau::nodes) return;

@@ -47,6 +47,7 @@ struct LaneArray {
     if (stride == 1) {
       std::memcpy(first + from, values.data(), sizeof values);
     } else {
+#pragma GCC unroll 8
       for (std::size_t k = 0; k < count; ++k) first[(from + k) * model::lane_count] = values[k];
     }
   }

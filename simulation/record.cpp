@@ -40,7 +40,8 @@ void Record::open_window(double from, double to) {
 }
 
 double Record::noise(int state, double value) const {
-  const double floor = course_->system().proportional[state] ? 1e-185 : 1e-3 * course_->size(state);
+  const double floor =
+      course_->system().proportional[state] ? 1e14 * least_error : 1e-3 * course_->size(state);
   return std::min(300 * std::max(tolerance_, 1e-12), 1e-3) * std::max(std::abs(value), floor);
 }
 
@@ -62,19 +63,21 @@ void Record::observe() {
 void Record::observe_state(int state, const Piece& piece) {
   const double* a = piece.of(state);
   const double end = (piece.end - piece.start) * piece.scale;
+  // Where the slope is monotone or far from zero, its ends tell all.
+  const auto slope = [a](double theta) { return polynomial_slope(a, theta); };
   double bend = 0, earlier = 0;
-  for (int k = 2; k < terms; ++k) bend += k * std::abs(a[k]);
-  if (bend > std::abs(a[1])) {
-    const auto slope = [a](double theta) { return polynomial_slope(a, theta); };
-    constexpr int parts = 8;
-    bool falling = a[1] < 0;
-    for (int m = 1; m <= parts; ++m) {
-      if ((slope(end * m / parts) < 0) == falling) continue;
-      falling = !falling;
-      const double theta = zero_between(slope, end * (m - 1) / parts, end * m / parts, 1e-8);
-      take(state, piece, earlier, theta);
-      earlier = theta;
-    }
+#pragma GCC unroll 8
+  for (int k = 3; k < terms; ++k) bend += k * (k - 1) * std::abs(a[k]);
+  const bool is_simple = bend < 2 * std::abs(a[2]) || 2 * std::abs(a[2]) + bend / 2 < std::abs(a[1]);
+  const int parts = is_simple ? 1 : 8;
+  const double width = is_simple ? end : end / 8;
+  bool falling = a[1] < 0;
+  for (int m = 1; m <= parts; ++m) {
+    if ((slope(m * width) < 0) == falling) continue;
+    falling = !falling;
+    const double theta = zero_between(slope, (m - 1) * width, m * width, 1e-7);
+    take(state, piece, earlier, theta);
+    earlier = theta;
   }
   take(state, piece, earlier, end);
 }
@@ -104,6 +107,11 @@ void Record::take(int state, const Piece& piece, double earlier, double theta) {
                                                        : 0;
     record.quarters[quarter].include(value);
   }
+
+  const double size = std::abs(value);
+  if (size < 1e6 * least_error && size > 0 && course_->system().proportional[state])
+    record.underflowed = true;
+  if (record.underflowed && size > 1e-100 && std::isnan(record.revived)) record.revived = time;
 
   follow_turns(state, time, value);
   Turning& turning = turnings_[state];

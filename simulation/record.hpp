@@ -32,6 +32,9 @@ struct StateRecord {
   std::array<Range, 4> quarters;  // of the window
   std::deque<Peak> peaks;         // in the window
   double left_box = undefined;    // when it first did
+  // A state that comes back from the foot of the range of doubles does so at a time that means nothing.
+  bool underflowed = false;
+  double revived = undefined;
 };
 
 class Record {

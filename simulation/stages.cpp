@@ -140,9 +140,9 @@ void estimate_error(Attempt<Number>& w, int stride) {
     }
     for (int i = 0, c = block * n; i < n; ++i, ++c) {
       const Number allowed = w.allowance.relative[c] * extent(c) + w.allowance.floor[c] * norm * w.sizes[i];
-      const Number scale = w.clock[1] / (allowed + 1e-200);
-      const Number e5 = scale * weighted_rates(tableau::error5, &w.rates[c], stride);
-      const Number e3 = scale * weighted_rates(tableau::error3, &w.rates[c], stride);
+      const Number scale = 1.0 / (allowed + least_error);
+      const Number e5 = scale * (w.clock[1] * weighted_rates(tableau::error5, &w.rates[c], stride));
+      const Number e3 = scale * (w.clock[1] * weighted_rates(tableau::error3, &w.rates[c], stride));
       // The last term passes on a NaN from the stages that only the dense output uses.
       fifth += e5 * e5 + 0.0 * w.dense[c * terms + terms - 1];
       third += e3 * e3;

@@ -30,7 +30,9 @@ struct AttemptArrays {
 
 using LaneAttempt = AttemptArrays<LaneArray>;
 
-// The error allowed in a component of a step is relative·|value| + floor·size.
+inline constexpr double least_error = 1e-280;
+
+// The error allowed in a component of a step is relative·|value| + floor·size + least_error.
 struct Allowance {
   Allowance(const System& system, double tolerance);
 

@@ -23,7 +23,7 @@ void Trial::open_window(double from, double to) {
 
 std::optional<Attractor> Trial::advance(bool stepped) {
   if (stepped) {
-    record_.observe();
+    if (course_->time() >= record_.from()) record_.observe();
     lyapunov_.observe();
   }
   if (course_->status() == Status::running) return std::nullopt;
@@ -35,7 +35,11 @@ std::optional<Attractor> Trial::advance(bool stepped) {
   if (steps >= least_steps || is_last) {
     Attractor attractor = is_last ? classify(*course_, record_, lyapunov_)
                                   : classify(*course_, record_, lyapunov_, least_peaks);
-    if (is_last || attractor.kind != AttractorKind::undecided) return attractor;
+    // A solution may linger beside a saddle. It gets a few more rounds to leave in.
+    const bool may_leave = attractor.kind == AttractorKind::equilibrium &&
+                           lyapunov_.recent_rate() * course_->time() > 8 && ++lingering_rounds_ <= 3;
+    if (is_last || attractor.is_hopeless || (attractor.kind != AttractorKind::undecided && !may_leave))
+      return attractor;
   }
   open_window(course_->time(), 2 * course_->time());
   return std::nullopt;

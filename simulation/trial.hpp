@@ -24,6 +24,7 @@ class Trial {
 
   Course* course_;
   bool open_ended_;
+  int lingering_rounds_ = 0;
   Record record_;
   Lyapunov lyapunov_;
 };

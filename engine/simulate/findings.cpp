@@ -69,8 +69,13 @@ void add_attractor(const model::Model& model, Attractor attractor, Result& resul
     result.say(resting_words(model, *place));
   } else if (attractor.kind == AttractorKind::undecided) {
     result.values.emplace_back("/attractor/doubt", attractor.doubt);
-    result.say(fmt::format("The attractor is {}.{}", in_words(attractor),
-                           result.failure.empty() ? " A longer --until may decide it." : ""));
+    result.say(fmt::format(
+        "The attractor is {}.{}", in_words(attractor),
+        result.failure.empty() && !attractor.is_hopeless ? " A longer --until may decide it." : ""));
+    if (attractor.is_hopeless)
+      result.warnings.push_back(
+          attractor.doubt +
+          ". The solution is not to be trusted from there on; write the equation for its logarithm.");
   } else {
     result.say(fmt::format("The attractor is {}.", in_words(attractor)));
   }

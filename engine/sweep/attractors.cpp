@@ -169,6 +169,18 @@ class AttractorMeasure final : public Measure {
     return start;
   }
 
+  // A regular attractor is soon recognised, before the measured exponent has much precision. But the exponent
+  // is known: the real part of an equilibrium's rightmost root, and zero on a stable orbit of an autonomous
+  // model.
+  void sharpen_exponent(const std::optional<simulate::RestingPlace>& place, Attractor& attractor) const {
+    if (place && place->spectrum.complete && !place->spectrum.roots.empty() && system_.model.is_smooth()) {
+      attractor.lyapunov = {place->spectrum.roots[0].value.real(), place->spectrum.roots[0].error};
+    } else if (attractor.kind == AttractorKind::periodic && system_.model.is_autonomous() &&
+               !(attractor.lyapunov.value > 3 * attractor.lyapunov.error)) {
+      attractor.lyapunov = {0, 0};
+    }
+  }
+
   // The numbers of the columns; then, along a single axis, rows of a minimum and a maximum for each shown
   // state.
   [[nodiscard]] Cell cell_of(std::int64_t index, Attractor attractor) const {
@@ -181,6 +193,8 @@ class AttractorMeasure final : public Measure {
     }
     const auto place = simulate::confirm_equilibrium(model, attractor);
     if (place) attractor.min = attractor.max = attractor.state = {place->state.begin(), place->state.end()};
+
+    sharpen_exponent(place, attractor);
 
     Cell cell;
     cell.numbers = {static_cast<double>(region_of(attractor)),

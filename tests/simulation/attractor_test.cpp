@@ -55,6 +55,23 @@ TEST(Attractors, ASquareWaveWithFlatTopsIsPeriodic) {
   EXPECT_NEAR(attractor.period, 80 + 2 * std::log(2), 1e-5);
 }
 
+TEST(SlowAttractors, APopulationThatAllButDiesOutIsNotAtRest) {
+  const auto with = [](double rate) {
+    return find_attractor(make_model("x' = r*x*(1 - x(t - 1))", {{"r", rate}}, {{"x", 0, 1, "0.5"}}));
+  };
+  EXPECT_EQ(with(6).kind, AttractorKind::periodic);
+  EXPECT_NE(with(7).kind, AttractorKind::periodic);  // its troughs are below the range of doubles
+}
+
+TEST(SlowAttractors, ATorusIsFoundInAScalarSignalButNotInASlowApproachToAnOrbit) {
+  EXPECT_EQ(find_attractor(make_model("x' = -x + sin(t) + sin(sqrt(2)*t)/4")).kind,
+            AttractorKind::quasi_periodic);
+  for (const double until : {2000, 8000}) {
+    EXPECT_NE(find_attractor(stored_model("food_chain", {{"set", "rho=3.54"}}), {.until = until}).kind,
+              AttractorKind::quasi_periodic);
+  }
+}
+
 TEST(SlowAttractors, TheFoodChainDoublesItsWayToChaos) {
   const auto at = [](const std::string& rho) {
     return find_attractor(stored_model("food_chain", {{"set", "rho=" + rho}}));
