@@ -3,7 +3,7 @@
 
 #include <fmt/core.h>
 
-#include <lagfold/continuation/steady_state.hpp>
+#include <lagfold/continuation/equilibrium_search.hpp>
 #include <lagfold/engine/command.hpp>
 #include <lagfold/engine/selection.hpp>
 
@@ -19,11 +19,11 @@ void keep_rightmost(spectra::Spectrum& spectrum, int weight) {
   spectrum.roots.resize(kept);
 }
 
-spectra::Spectrum requested_roots(const spectra::LinearSystem& system, std::optional<double> line,
+spectra::Spectrum requested_roots(continuation::SteadyState& steady, std::optional<double> line,
                                   std::optional<int> count, const Options& options) {
   if (line) {
     try {
-      return spectra::find_roots(system, {.right_of = line});
+      return continuation::equilibrium_spectrum(steady, {.right_of = line});
     } catch (const std::length_error&) {
       throw InputError(
           options.text("right-of")->start,
@@ -32,7 +32,8 @@ spectra::Spectrum requested_roots(const spectra::LinearSystem& system, std::opti
                       *line));
     }
   }
-  spectra::Spectrum spectrum = spectra::find_roots(system, {.count = count.value_or(usual_root_count)});
+  spectra::Spectrum spectrum =
+      continuation::equilibrium_spectrum(steady, {.count = count.value_or(usual_root_count)});
   keep_rightmost(spectrum, count.value_or(std::max(usual_root_count, spectrum.unstable + spectrum.marginal)));
   return spectrum;
 }
@@ -125,7 +126,7 @@ Result run_roots(const model::Model& model, const Options& options, const Contex
     throw ComputationError("The model cannot be linearised at this equilibrium. " +
                            steady.explain_undefined());
   }
-  const spectra::Spectrum spectrum = requested_roots(steady.system(), line, count, options);
+  const spectra::Spectrum spectrum = requested_roots(steady, line, count, options);
 
   Result result;
   add_root_table(spectrum, result);

@@ -2,6 +2,7 @@
 
 #include <lagfold/spectra/balance.hpp>
 #include <lagfold/spectra/linear_algebra.hpp>
+#include <lagfold/spectra/roots/hessenberg.hpp>
 
 namespace lagfold::spectra {
 namespace {
@@ -15,6 +16,11 @@ Complex schur_pair(const Matrix& t, int k) {
 }
 
 }  // namespace
+
+Matrix hessenberg_form(Matrix matrix) {
+  balance(matrix.data(), static_cast<int>(matrix.rows()));
+  return Eigen::HessenbergDecomposition<Matrix>(matrix).matrixH();
+}
 
 std::optional<ComplexVector> eigenvalues(const Matrix& matrix) {
   const int n = static_cast<int>(matrix.rows());

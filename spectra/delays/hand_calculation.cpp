@@ -13,15 +13,6 @@ void add_conjugate_product(Polynomial& sum, double sign, const Polynomial& a, co
   }
 }
 
-double newton_step(const Polynomial& polynomial, double x) {
-  double value = 0, slope = 0;
-  for (auto coefficient = polynomial.rbegin(); coefficient != polynomial.rend(); ++coefficient) {
-    slope = slope * x + value;
-    value = value * x + *coefficient;
-  }
-  return value / slope;
-}
-
 }  // namespace
 
 std::optional<std::vector<ExponentialTerm>> written_out_determinant(const LinearSystem& system) {
@@ -84,18 +75,14 @@ std::vector<double> positive_roots(const Polynomial& polynomial) {
   const auto first = std::find_if(polynomial.begin(), polynomial.end(), [](double c) { return c != 0; });
   const int n = static_cast<int>(polynomial.end() - first) - 1;
   if (n < 1) return {};
-  Matrix companion = Matrix::Zero(n, n);
+  LinearSystem companion{n, {0}, {}};
   for (int k = 0; k < n; ++k) {
-    companion(0, k) = -first[n - 1 - k] / first[n];
-    if (k > 0) companion(k, k - 1) = 1;
+    companion.entries.push_back({0, k, 0, -first[n - 1 - k] / first[n]});
+    if (k > 0) companion.entries.push_back({k, k - 1, 0, 1});
   }
   std::vector<double> roots;
-  for (const Complex value : eigenvalues(companion).value_or(ComplexVector())) {
-    // Rounding turns a double root into a close pair.
-    if (!(value.real() > 0 && std::abs(value.imag()) < 1e-7 * value.real())) continue;
-    double root = value.real();
-    if (const double step = newton_step(polynomial, root); std::abs(step) < 1e-9 * root) root -= step;
-    roots.push_back(root);
+  for (const Root& root : find_roots(companion).roots) {
+    if (root.value.imag() == 0 && root.value.real() > 0) roots.push_back(root.value.real());
   }
   std::sort(roots.begin(), roots.end());
   return roots;

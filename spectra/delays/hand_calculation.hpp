@@ -29,6 +29,6 @@ std::vector<double> hurwitz_determinants(const Polynomial& polynomial);
 // |p_0|² − |p_1|², and each positive root is a crossing; with more terms some roots may be none.
 Polynomial frequency_polynomial(std::vector<Polynomial> by_power);
 
-std::vector<double> positive_roots(const Polynomial& polynomial);  // in rising order
+std::vector<double> positive_roots(const Polynomial& polynomial);  // in rising order, each once
 
 }  // namespace lagfold::spectra

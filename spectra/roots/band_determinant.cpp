@@ -1,14 +1,57 @@
+#include <array>
+
 #include <lagfold/spectra/roots/band_determinant.hpp>
 
 namespace lagfold::spectra {
 namespace {
 
 // Fixed numbers of about unit size in scattered directions, so that no structure of a matrix cancels them.
-Complex scattered(int k) {
-  const unsigned hash = (static_cast<unsigned>(k) + 1U) * 2654435761U;
-  const unsigned mixed = (hash ^ hash >> 15U) * 2246822519U;
-  const double x = (mixed >> 16U) / 32768.0 - 1, y = 1.2 - std::abs(x);
-  return {x, (mixed & 256U) != 0 ? y : -y};
+constexpr std::array<Complex, 509> scattered_numbers = [] {
+  std::array<Complex, 509> numbers;
+  for (unsigned k = 0; k < numbers.size(); ++k) {
+    const unsigned hash = (k + 1) * 2654435761U, mixed = (hash ^ hash >> 15U) * 2246822519U;
+    const double x = (mixed >> 16U) / 32768.0 - 1, y = 1.2 - (x < 0 ? -x : x);
+    numbers[k] = {x, (mixed & 256U) != 0 ? y : -y};
+  }
+  return numbers;
+}();
+
+Complex scattered(std::size_t k) { return scattered_numbers[k % scattered_numbers.size()]; }
+
+double pivot_nudge(const Block& block, Complex lambda) {
+  return epsilon * (magnitude(lambda) + epsilon * (block.norm + epsilon));
+}
+
+LAGFOLD_WIDE_CLONES void assemble_and_factor(const Block& block, Complex lambda, double diagonal_blur,
+                                             const std::vector<Jet>& lag_jets,
+                                             const std::vector<Complex>& directions,
+                                             BandMatrix<Jet>& matrix) {
+  matrix.clear(block.size, block.band);
+  for (int i = 0; i < block.size; ++i)
+    matrix(i, i) = Jet::of(lambda, 1, 0, diagonal_blur * scattered(directions.size() + i));
+  for (std::size_t t = 0; t < directions.size(); ++t) {
+    const Block::Term& term = block.terms[t];
+    const Jet scale = Jet::of(term.value, term.value, term.value, directions[t]);
+    const Jet& factor = lag_jets[term.lag];
+    matrix.subtract(
+        term.row, term.column,
+        {scale.re * factor.re - scale.im * factor.im, scale.re * factor.im + scale.im * factor.re});
+  }
+  matrix.factor(true, Jet::of(pivot_nudge(block, lambda)));
+}
+
+// Divided by 2^exponent, so that it stays in range.
+LAGFOLD_WIDE_CLONES Jet pivot_product(BandMatrix<Jet>& factors, int size, int& exponent) {
+  Jet product = factors(0, 0);
+  for (int k = 1; k < size; ++k) {
+    product = factors(k, k) * product;
+    const double part = magnitude(product);
+    if ((part < 1e-30 || part > 1e30) && std::isnormal(part)) {
+      exponent += std::ilogb(part);
+      product = std::ldexp(1.0, -std::ilogb(part)) * product;
+    }
+  }
+  return product;
 }
 
 // Gershgorin's discs, from the sums of either rows or columns.
@@ -37,61 +80,55 @@ void BandDeterminant::set_delay_factors(Complex lambda) {
   for (std::size_t j = 0; j < factors_.size(); ++j) factors_[j] = delay_factor(lambda, block_->lags[j]);
 }
 
-// direction(term) is the change of the term's value that the jets' last component follows.
-template <class Direction>
-void BandDeterminant::factor_jets(Complex lambda, double diagonal_blur, Direction direction) {
+void BandDeterminant::factor_jets(Complex lambda, double diagonal_blur) {
   set_delay_factors(lambda);
-  jets_.clear(degree, block_->band);
-  for (int i = 0; i < degree; ++i) jets_(i, i) = {lambda, 1, 0, diagonal_blur * scattered(-2 - i)};
-  for (const Block::Term& term : block_->terms) {
-    const double lag = block_->lags[term.lag];
-    const Complex value = term.value * factors_[term.lag];
-    jets_(term.row, term.column) -=
-        Jet{value, -lag * value, 0.5 * lag * lag * value, direction(term) * factors_[term.lag]};
+  lag_jets_.resize(factors_.size());
+  for (std::size_t j = 0; j < factors_.size(); ++j) {
+    const double lag = block_->lags[j];
+    lag_jets_[j] = factors_[j] * Jet::of(1, -lag, 0.5 * lag * lag, 1);
   }
-  jets_.factor(true, Jet{pivot_nudge(lambda)});
+  assemble_and_factor(*block_, lambda, diagonal_blur, lag_jets_, directions_, jets_);
 }
 
 void BandDeterminant::factor_values(Complex lambda, bool pivoting) {
   values_.clear(degree, block_->band);
   for (int i = 0; i < degree; ++i) values_(i, i) = lambda;
   for (const Block::Term& term : block_->terms)
-    values_(term.row, term.column) -= term.value * factors_[term.lag];
-  values_.factor(pivoting, pivot_nudge(lambda));
+    values_.subtract(term.row, term.column, term.value * factors_[term.lag]);
+  values_.factor(pivoting, pivot_nudge(*block_, lambda));
 }
 
 // The noise is the change of f when every entry moves by many times its rounding error.
 Local BandDeterminant::at(Complex lambda) {
   const double radius = magnitude(lambda), rounding = 16 * epsilon * std::sqrt(degree);
-  factor_jets(lambda, radius, [&](const Block::Term& term) {
-    return term.value * (1 + radius * block_->lags[term.lag]) * scattered(term.source);
-  });
-  Jet product{1};
-  int exponent = 0;
-  for (int k = 0; k < degree; ++k) {
-    product = product * jets_(k, k);
-    const double size = magnitude(product);
-    if (std::isnormal(size) && (size < 1e-30 || size > 1e30)) {
-      exponent += std::ilogb(size);
-      product = std::ldexp(1.0, -std::ilogb(size)) * product;
-    }
+  directions_.resize(block_->terms.size());
+  for (std::size_t t = 0; t < directions_.size(); ++t) {
+    const Block::Term& term = block_->terms[t];
+    const double size = std::abs(term.value) * (1 + radius * block_->lags[term.lag]) + block_->blur;
+    directions_[t] = size * scattered(t);
   }
+  factor_jets(lambda, radius);
   // The sign that the row swaps give cancels in every use.
-  return {product.value, product.first, 2.0 * product.half_second, rounding * magnitude(product.other),
-          exponent};
+  int exponent = 0;
+  const Jet product = pivot_product(jets_, degree, exponent);
+  return {product.value(), product.first(), 2.0 * product.half_second(),
+          rounding * magnitude(product.other()), exponent};
 }
 
 std::pair<Complex, Complex> BandDeterminant::logarithmic_rates(Complex lambda, const LinearSystem& system,
                                                                const LinearSystem& rate, double unit) {
-  factor_jets(lambda, 0, [&](const Block::Term& term) {
+  directions_.resize(block_->terms.size());
+  for (std::size_t t = 0; t < directions_.size(); ++t) {
+    const Block::Term& term = block_->terms[t];
     const double lag_rate = unit * rate.lags[system.entries[term.source].lag];
-    return term.factor * rate.entries[term.source].value - lambda * (lag_rate * term.value);
-  });
+    directions_[t] = term.factor * rate.entries[term.source].value - lambda * (lag_rate * term.value);
+  }
+  factor_jets(lambda, 0);
   Complex by_root = 0, by_path = 0;
   for (int k = 0; k < degree; ++k) {
-    const Complex inverse_pivot = reciprocal(jets_(k, k).value);
-    by_root += jets_(k, k).first * inverse_pivot;
-    by_path += jets_(k, k).other * inverse_pivot;
+    const Complex inverse_pivot = reciprocal(jets_(k, k).value());
+    by_root += jets_(k, k).first() * inverse_pivot;
+    by_path += jets_(k, k).other() * inverse_pivot;
   }
   return {by_root, by_path};
 }

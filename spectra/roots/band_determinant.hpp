@@ -48,13 +48,9 @@ class BandDeterminant final : public Determinant {
   std::optional<int> wraps(const Sample& a, const Sample& b);
 
  private:
-  template <class Direction>
-  void factor_jets(Complex lambda, double diagonal_blur, Direction direction);
+  void factor_jets(Complex lambda, double diagonal_blur);
   void factor_values(Complex lambda, bool pivoting);
   void set_delay_factors(Complex lambda);
-  [[nodiscard]] double pivot_nudge(Complex lambda) const {
-    return epsilon * (magnitude(lambda) + epsilon * norm);
-  }
 
   void invert();
   [[nodiscard]] Complex inverse(int row, int column) const;
@@ -65,6 +61,8 @@ class BandDeterminant final : public Determinant {
   const Block* block_ = nullptr;
   bool vertical_ = true;  // the piece that is being walked
   BandMatrix<Jet> jets_;
+  std::vector<Jet> lag_jets_;
+  std::vector<Complex> directions_;  // the change of each term that the jets' last part follows
   BandMatrix<Complex> values_;
   std::vector<Complex> factors_;  // e^(−λτ_j)
   std::vector<double> inverse_;   // each row holds its real parts, then its imaginary parts

@@ -2,13 +2,14 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 #include <vector>
 
-#include <lagfold/spectra/lu_kernels.hpp>
+#include <lagfold/spectra/roots/jet.hpp>
 
 namespace lagfold::spectra {
 
-// `Entry` is a number with magnitude(), reciprocal(), *, -= and ==.
+// `Entry` is complex, or a Jet.
 template <class Entry>
 class BandMatrix {
  public:
@@ -17,9 +18,16 @@ class BandMatrix {
     size_ = size;
     band_ = band;
     stride_ = std::min(3 * band, size);
-    entries_.assign(static_cast<std::size_t>(size - 1) * stride_ + size, Entry{});
+    entries_.resize(static_cast<std::size_t>(size - 1) * stride_ + size);
+    std::memset(static_cast<void*>(entries_.data()), 0, entries_.size() * sizeof(Entry));
     pivots_.resize(size);
     ends_.resize(size);
+    for (int k = 0; k < size; ++k) ends_[k] = k + 1;
+  }
+
+  void subtract(int row, int column, const Entry& value) {
+    (*this)(row, column) -= value;
+    ends_[row] = std::max(ends_[row], column + 1);
   }
 
   Entry& operator()(int row, int column) { return entries_[row * stride_ + column]; }
@@ -28,7 +36,6 @@ class BandMatrix {
   // U stops before columns_end(k). An exactly zero pivot has `nudge` subtracted from it.
   void factor(bool pivoting, const Entry& nudge) {
     BandMatrix& a = *this;
-    for (int k = 0; k < size_; ++k) ends_[k] = std::min(size_, k + band_ + 1);
     for (int k = 0; k < size_; ++k) {
       int pivot = k;
       double largest = magnitude(a(k, k));
@@ -39,6 +46,7 @@ class BandMatrix {
       if (pivot != k) {
         std::swap_ranges(&a(k, k), &a(k, k) + (std::max(ends_[k], ends_[pivot]) - k), &a(pivot, k));
         std::swap(ends_[k], ends_[pivot]);
+        ends_[pivot] = std::max(ends_[pivot], pivot + 1);
       }
       if (largest == 0) a(k, k) -= nudge;
       if (k + 1 < size_) eliminate(k);
@@ -56,7 +64,7 @@ class BandMatrix {
     const int width = ends_[k] - k;
     for (int i = k + 1; i < rows_end(k); ++i) {
       Entry* target = &(*this)(i, k);
-      if (*target == Entry{}) continue;
+      if (is_zero(*target)) continue;
       const Entry multiplier = *target = *target * inverse;
       for (int j = 1; j < width; ++j) target[j] -= multiplier * source[j];
       ends_[i] = std::max(ends_[i], ends_[k]);

@@ -2,12 +2,6 @@
 #include <lagfold/spectra/roots/band_determinant.hpp>
 #include <lagfold/spectra/roots/winding.hpp>
 
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
-#define LAGFOLD_ROW_CLONES __attribute__((target_clones("avx2", "default")))
-#else
-#define LAGFOLD_ROW_CLONES
-#endif
-
 namespace lagfold::spectra {
 namespace {
 
@@ -15,15 +9,18 @@ namespace {
 constexpr double largest_change = 0.85;
 
 // These work on the first `count` numbers of rows that hold n real parts and then n imaginary parts.
-LAGFOLD_ROW_CLONES void subtract_row(double* __restrict target, const double* __restrict source,
-                                     Complex factor, int n, int count) {
+LAGFOLD_WIDE_CLONES void subtract_row(double* __restrict reals, double* __restrict imaginaries,
+                                      const double* __restrict source, Complex factor, int n, int count) {
   const double re = factor.real(), im = factor.imag();
-  for (int j = 0; j < count; ++j) target[j] -= re * source[j] - im * source[n + j];
-  for (int j = 0; j < count; ++j) target[n + j] -= re * source[n + j] + im * source[j];
+  for (int j = 0; j < count; ++j) {
+    const double x = source[j], y = source[n + j];
+    reals[j] -= re * x - im * y;
+    imaginaries[j] -= re * y + im * x;
+  }
 }
 
-LAGFOLD_ROW_CLONES void finish_row(double* __restrict reals, double* __restrict imaginaries, Complex factor,
-                                   double* __restrict squares, int n) {
+LAGFOLD_WIDE_CLONES void finish_row(double* __restrict reals, double* __restrict imaginaries, Complex factor,
+                                    double* __restrict squares, int n) {
   const double re = factor.real(), im = factor.imag();
   for (int j = 0; j < n; ++j) {
     const double x = re * reals[j] - im * imaginaries[j], y = re * imaginaries[j] + im * reals[j];
@@ -38,18 +35,20 @@ LAGFOLD_ROW_CLONES void finish_row(double* __restrict reals, double* __restrict 
 void BandDeterminant::invert() {
   const int n = degree;
   const auto row = [&](int i) { return inverse_.data() + static_cast<std::size_t>(2 * n) * i; };
-  inverse_.assign(static_cast<std::size_t>(2 * n) * n, 0);
+  inverse_.resize(static_cast<std::size_t>(2 * n) * n);
+  std::memset(inverse_.data(), 0, inverse_.size() * sizeof(double));
   for (int i = 0; i < n; ++i) row(i)[i] = 1;
   for (int k = 0; k < n; ++k) {
     if (values_.pivot(k) != k) std::swap_ranges(row(k), row(k + 1), row(values_.pivot(k)));
     for (int i = k + 1; i < values_.rows_end(k); ++i) {
-      if (values_(i, k) != 0.0) subtract_row(row(i), row(k), values_(i, k), n, values_.rows_end(k));
+      if (values_(i, k) != 0.0)
+        subtract_row(row(i), row(i) + n, row(k), values_(i, k), n, values_.rows_end(k));
     }
   }
   column_norms_.assign(n, 0);
   for (int k = n - 1; k >= 0; --k) {
     for (int j = k + 1; j < values_.columns_end(k); ++j) {
-      if (values_(k, j) != 0.0) subtract_row(row(k), row(j), values_(k, j), n, n);
+      if (values_(k, j) != 0.0) subtract_row(row(k), row(k) + n, row(j), values_(k, j), n, n);
     }
     finish_row(row(k), row(k) + n, reciprocal(values_(k, k)), column_norms_.data(), n);
   }

@@ -1,10 +1,13 @@
 #include <lagfold/spectra/roots/block_solver.hpp>
+#include <lagfold/spectra/roots/hessenberg.hpp>
 
 namespace lagfold::spectra {
 
 void BlockSolver::load() {
   if (expansion_) polynomial_.load(*block_, expansion_->expand(*block_));
-  band_.load(*block_);
+  const bool reduces = gains_from_hessenberg_form(*block_);
+  if (reduces) to_hessenberg_form(*block_, reduced_);
+  band_.load(reduces ? reduced_ : *block_);
   search_.start(*block_, kernel());
   is_sharpened_ = false;
 }

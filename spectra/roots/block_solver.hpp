@@ -40,6 +40,7 @@ class BlockSolver {
   void sharpen();
 
   const Block* block_;
+  Block reduced_;
   std::optional<Expansion> expansion_;
   QuasiPolynomial polynomial_;
   BandDeterminant band_;

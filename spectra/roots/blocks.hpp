@@ -26,6 +26,7 @@ struct Block {
   std::vector<int> lag_sources{};  // the system's lag for each but the first
   double norm = 0;                 // the largest row sum of Σ|A_j|
   double longest_lag = 0;
+  double blur = 0;  // each term is rounded as if it were larger by this much
 };
 
 class Blocks {

@@ -40,7 +40,9 @@ Complex descent_step(const RootSums& sums, int degree) {
   }
   const Complex multiplicity = square / sums.second;
   const double whole = std::round(multiplicity.real());
-  if (whole >= 3 && whole <= 2 * degree + 2 && magnitude(multiplicity - whole) < 0.25 + 0.02 * whole) {
+  // Schröder's step goes to the middle of a cluster, and converges fast if that is one multiple root.
+  const double tolerance = whole == 2 ? 0.05 : 0.25 + 0.02 * whole;
+  if (whole >= 2 && whole <= 2 * degree + 2 && magnitude(multiplicity - whole) < tolerance) {
     return -sums.first / sums.second;
   }
   const Complex spread = std::sqrt(2.0 * sums.second - square);
@@ -89,7 +91,7 @@ std::optional<Root> cluster_at(Determinant& f, Complex centre) {
       const Complex point = centre + side * radius * Complex(0.8, 0.6), offset = point - centre;
       const Local local = f.at(point);
       if (const double noise = local.noise / magnitude(local.value); !(noise < 0.1)) {
-        growth = noise < 100 ? std::max(2.0, std::sqrt(20 * noise)) : 32;
+        growth = noise < 1.3 ? std::max(2.0, 12 * noise) : 16;
         break;
       }
       const RootSums sums = root_sums(local, point);

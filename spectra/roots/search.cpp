@@ -90,6 +90,10 @@ bool RootSearch::search_cheaply(double line, int expected, std::span<const Compl
   }
   seek_each(hints, 1);
   seek_each(dips, 1);
+  if (missing_ == 0) return true;
+  // A newcomer has just crossed the line, so the roots nearest to that come first.
+  std::sort(unexplored_.begin(), unexplored_.end(),
+            [](const Root& a, const Root& b) { return a.value.real() > b.value.real(); });
   seek_neighbours();
   return missing_ == 0;
 }
