@@ -111,19 +111,64 @@ void Floquet::check_trivial(Multipliers& result) {
   result.error = result.trivial_error + std::sqrt(squared_defect) + 1e-10;
 }
 
-void Floquet::apply(const double* history, double* image) {
-  const int size = static_cast<int>(active_.size());
+void Floquet::start_from(const double* history) {
   work_.head(past_).setZero();
-  for (int k = 0; k < size; ++k) work_[active_[k]] = history[k] / weights_[active_[k]];
-  int from = 0;
-  for (const Station& station : stations_) {
-    collocation_->sweep({.x = &work_[past_], .offsets = offsets_.data()}, from, station.interval);
-    work_.segment(station.first, station.size) -=
-        flow_part(station) * flow_.segment(station.first, station.size);
-    from = station.interval;
+  for (std::size_t k = 0; k < active_.size(); ++k) work_[active_[k]] = history[k] / weights_[active_[k]];
+}
+
+// From the station before.
+void Floquet::advance_to(std::size_t station) {
+  const Station& here = stations_[station];
+  collocation_->sweep({.x = &work_[past_], .offsets = offsets_.data()},
+                      station > 0 ? stations_[station - 1].interval : 0, here.interval);
+  auto history = work_.segment(here.first, here.size);
+  history -= flow_part(here) * flow_.segment(here.first, here.size);
+  for (const std::vector<Vector>& function : divided_out_) {
+    history -=
+        history.cwiseProduct(weights_.segment(here.first, here.size).cwiseAbs2()).dot(function[station]) *
+        function[station];
   }
+}
+
+void Floquet::finish_into(double* history) {
   const int period = collocation_->intervals() * collocation_->stride();
-  for (int k = 0; k < size; ++k) image[k] = work_[active_[k] + period] * weights_[active_[k]];
+  for (std::size_t k = 0; k < active_.size(); ++k)
+    history[k] = work_[active_[k] + period] * weights_[active_[k]];
+}
+
+void Floquet::apply(const double* history, double* image) {
+  start_from(history);
+  for (std::size_t station = 0; station < stations_.size(); ++station) advance_to(station);
+  finish_into(image);
+}
+
+// Adds its history to `invariant`. Nothing unless it is real and stands apart from the next.
+std::optional<double> Floquet::divide_out_largest(Matrix& invariant) {
+  std::vector<Vector> function(stations_.size());
+  Vector start(invariant.rows()), end(invariant.rows());
+  Noise noise;
+  for (double& value : start) value = noise();
+  for (int lap = 0; lap < 30; ++lap, start = end) {
+    double log_growth = 0;
+    start_from(start.data());
+    for (std::size_t station = 0; station < stations_.size(); ++station) {
+      advance_to(station);
+      const Station& here = stations_[station];
+      auto history = work_.segment(here.first, here.size);
+      const double size = history.cwiseProduct(weights_.segment(here.first, here.size)).norm();
+      history /= size;
+      function[station] = history;
+      log_growth += std::log(size);
+    }
+    finish_into(end.data());
+    const double sign = std::copysign(1.0, start.dot(end));
+    if (!((end - sign * start).norm() < 1e-11 * start.norm())) continue;
+    divided_out_.push_back(std::move(function));
+    invariant.conservativeResize(invariant.rows(), invariant.cols() + 1);
+    invariant.col(invariant.cols() - 1) = end;
+    return sign * std::exp(std::min(log_growth, 345.0));
+  }
+  return std::nullopt;
 }
 
 Multipliers Floquet::multipliers(Collocation& collocation, const Mesh& mesh, const Vector& u,
@@ -136,27 +181,35 @@ Multipliers Floquet::multipliers(Collocation& collocation, const Mesh& mesh, con
   check_trivial(result);
   if (!std::isfinite(result.error)) return result;
 
-  Vector invariant(active_.size());
-  for (int k = 0; k < invariant.size(); ++k) invariant[k] = flow_[active_[k]] * weights_[active_[k]];
+  Matrix invariant(active_.size(), 1);
+  for (int k = 0; k < invariant.rows(); ++k) invariant(k, 0) = flow_[active_[k]] * weights_[active_[k]];
   // The longer the history, the more the multipliers crowd towards the unit circle.
   result.radius =
       std::pow(0.6, std::min(1.0, static_cast<double>(mesh.intervals()) / std::max(1, -reach_[0])));
   // Equal multipliers come from equal parts of a network, beside the part that oscillates.
   const bool may_be_multiple = collocation.states() > 2;
-  auto values = eigenvalues_.find([this](const double* x, double* image) { apply(x, image); }, invariant,
-                                  result.radius, may_be_multiple);
-  if (!values) {
-    result.error = undefined;
+  const Operator monodromy = [this](const double* x, double* image) { apply(x, image); };
+  for (divided_out_.clear();;) {
+    const std::optional<std::vector<Complex>> values =
+        eigenvalues_.find(monodromy, invariant, result.radius, may_be_multiple);
+    // The farther the operator's norm exceeds its largest eigenvalue, the more sensitive the others are.
+    const double norm = eigenvalues_.norm(),
+                 largest = values && !values->empty() ? std::abs(values->front()) : 0;
+    const double rounding = values && values->size() == 1 && invariant.cols() + 1 == invariant.rows()
+                                ? 0
+                                : 2e-15 * norm * (1 + norm / std::max(1.0, largest));
+    const std::optional<double> huge =
+        rounding < 1e-8 || divided_out_.size() == 8 ? std::nullopt : divide_out_largest(invariant);
+    if (huge) {
+      result.values.emplace_back(*huge);
+      continue;
+    }
+    result.error += values ? rounding : undefined;
+    if (values) result.values.insert(result.values.end(), values->begin(), values->end());
+    std::stable_sort(result.values.begin(), result.values.end(),
+                     [](Complex a, Complex b) { return std::norm(a) > std::norm(b); });
     return result;
   }
-  result.values = std::move(*values);
-  // A huge multiplier drowns the others in its rounding error, the more so if the operator is far larger
-  // still.
-  if (invariant.size() > 2) {
-    const double norm = eigenvalues_.norm();
-    result.error += 2e-15 * norm * (1 + norm / std::max(1.0, std::abs(result.values.front())));
-  }
-  return result;
 }
 
 }  // namespace lagfold::continuation::orbits

@@ -3,8 +3,12 @@
 // The trivial multiplier 1 belongs to the flow x′. It is divided out by taking the flow's part from the
 // history again and again along the way, which keeps the others accurate next to 1, and through the decay
 // and growth of a canard. Sweeping x′ itself must give x′ back: that is the check.
+//
+// A huge multiplier would drown the others in its rounding error. Its Floquet function is then found by the
+// power method, and divided out along the way in the same manner.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include <lagfold/continuation/orbits/periodic_solver.hpp>
@@ -41,7 +45,11 @@ class Floquet {
   void place_stations();
   [[nodiscard]] double flow_part(const Station& station) const;
   void check_trivial(Multipliers& result);
+  void start_from(const double* history);
+  void advance_to(std::size_t station);
+  void finish_into(double* history);
   void apply(const double* history, double* image);
+  std::optional<double> divide_out_largest(Matrix& invariant);
 
   Collocation* collocation_ = nullptr;
   int past_ = 0;  // values before the start of the period
@@ -49,6 +57,8 @@ class Floquet {
   std::vector<int> active_;  // the places in a history that the future depends on
   std::vector<Station> stations_;
   Vector work_, flow_, weights_, dual_;  // over the past and one period
+  std::vector<std::vector<Vector>>
+      divided_out_;  // for each such multiplier, its unit history at each station
   LeadingEigenvalues eigenvalues_;
 };
 

@@ -118,7 +118,7 @@ bool KrylovSolver::solve(const Operator& apply, Vector& right_side, double toler
 
 std::vector<Complex> LeadingEigenvalues::ritz_values(int steps) const {
   const std::optional<ComplexVector> found =
-      spectra::eigenvalues(Matrix(projection_.block(1, 1, steps, steps)));
+      spectra::eigenvalues(Matrix(projection_.block(known_, known_, steps, steps)));
   if (!found) return {};
   std::vector<Complex> values(found->begin(), found->end());
   std::sort(values.begin(), values.end(), [](Complex a, Complex b) {
@@ -127,16 +127,16 @@ std::vector<Complex> LeadingEigenvalues::ritz_values(int steps) const {
   return values;
 }
 
-// Column 0 of the basis is the invariant direction, which so drops out of the projected operator.
+// The basis starts with the invariant subspace, which so drops out of the projected operator.
 std::optional<std::vector<Complex>> LeadingEigenvalues::iterate(const Operator& apply,
-                                                                const Vector& invariant, int band) {
-  const int size = static_cast<int>(invariant.size());
-  make_room(basis_, size, band + 2);
-  make_square_room(projection_, band + 2);
-  basis_.col(0) = invariant / invariant.norm();
-  int count = 1;
-  for (Noise noise; count <= band; ++count) {
-    for (double& value : basis_.col(count)) value = noise();
+                                                                const Matrix& invariant, int band) {
+  const int size = static_cast<int>(invariant.rows());
+  known_ = static_cast<int>(invariant.cols());
+  make_room(basis_, size, known_ + band + 1);
+  make_square_room(projection_, known_ + band + 1);
+  int count = 0;
+  for (Noise noise; count < known_ + band; ++count) {
+    for (int k = 0; k < size; ++k) basis_(k, count) = count < known_ ? invariant(k, count) : noise();
     projection_.col(0).setZero();
     basis_.col(count) /= orthogonalise(basis_, count, basis_.col(count), projection_.col(0).data());
   }
@@ -144,21 +144,21 @@ std::optional<std::vector<Complex>> LeadingEigenvalues::iterate(const Operator& 
   const auto lead = [&](int steps) { return std::max({2 * band, 3, steps / 8}); };
   int goal = std::max(steps_, 4 * band);
   std::vector<Complex> earlier;
-  norm_ = 0;
   for (int step = 1; step <= most_arnoldi_steps; ++step) {
     make_room(basis_, size, count + 1);
     make_square_room(projection_, count + 1);
-    apply(basis_.col(step).data(), basis_.col(count).data());
+    const int source = known_ + step - 1;
+    apply(basis_.col(source).data(), basis_.col(count).data());
     norm_ = std::max(norm_, basis_.col(count).norm());
-    projection_.col(step).setZero();
-    const double rest = orthogonalise(basis_, count, basis_.col(count), projection_.col(step).data());
+    projection_.col(source).setZero();
+    const double rest = orthogonalise(basis_, count, basis_.col(count), projection_.col(source).data());
     if (!std::isfinite(rest)) return std::nullopt;
     if (count < size && rest > std::max(1e-14 * norm_, 1e-11 * std::min(norm_, 1.0))) {
-      projection_.row(count).head(step).setZero();
-      projection_(count, step) = rest;
+      projection_.row(count).head(source).setZero();
+      projection_(count, source) = rest;
       basis_.col(count++) /= rest;
     }
-    if (step + 1 == count) return ritz_values(step);  // the space is invariant
+    if (source + 1 == count) return ritz_values(step);  // the space is invariant
     if (step < goal) continue;
 
     const bool first_check = earlier.empty();
@@ -174,9 +174,10 @@ std::optional<std::vector<Complex>> LeadingEigenvalues::iterate(const Operator& 
   return std::nullopt;
 }
 
-std::optional<std::vector<Complex>> LeadingEigenvalues::find(const Operator& apply, const Vector& invariant,
+std::optional<std::vector<Complex>> LeadingEigenvalues::find(const Operator& apply, const Matrix& invariant,
                                                              double radius, bool may_be_multiple) {
-  const int dimension = static_cast<int>(invariant.size()) - 1;
+  const int dimension = static_cast<int>(invariant.rows() - invariant.cols());
+  norm_ = 0;
   if (dimension == 0) return std::vector<Complex>{};
   radius_ = radius;
   if (!may_be_multiple) band_ = 1;

@@ -44,20 +44,21 @@ class KrylovSolver {
 // eigenvalues are found as often as they occur.
 class LeadingEigenvalues {
  public:
-  // Of the operator modulo an invariant direction: all that lie outside `radius`, and a few more, the
-  // largest first. Nothing if they do not settle.
-  std::optional<std::vector<Complex>> find(const Operator& apply, const Vector& invariant, double radius,
+  // Of the operator modulo the invariant subspace of some columns: all that lie outside `radius`, and a few
+  // more, the largest first. Nothing if they do not settle.
+  std::optional<std::vector<Complex>> find(const Operator& apply, const Matrix& invariant, double radius,
                                            bool may_be_multiple);
 
   // An estimate of the last operator's norm.
   [[nodiscard]] double norm() const { return norm_; }
 
  private:
-  std::optional<std::vector<Complex>> iterate(const Operator& apply, const Vector& invariant, int band);
+  std::optional<std::vector<Complex>> iterate(const Operator& apply, const Matrix& invariant, int band);
   [[nodiscard]] std::vector<Complex> ritz_values(int steps) const;
 
   Matrix basis_, projection_;
   double radius_ = 0, norm_ = 0;
+  int known_ = 0;              // invariant directions
   int band_ = 2, steps_ = 16;  // that served last time
 };
 

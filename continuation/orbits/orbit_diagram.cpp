@@ -246,6 +246,15 @@ class OrbitExplorer {
   // The branch that a doubled one came from, if it is not known yet.
   void start_from_halving(const LooseEnd& end) {
     if (end.limit.type != Limit::Type::half_period || origin_at(end.limit) != nullptr) return;
+    // The doubling may have gone unreported on a known branch, where the multipliers fail their check.
+    for (const Branch& branch : diagram_.branches) {
+      for (std::size_t k = 1; branch.kind == Kind::orbit && k < branch.samples.size(); ++k) {
+        const Sample &a = branch.samples[k - 1], &b = branch.samples[k];
+        const double detour =
+            setting_.separation(a, end.limit.sample) + setting_.separation(end.limit.sample, b);
+        if (detour < 1.2 * setting_.separation(a, b) + end.limit.reach) return;
+      }
+    }
     const Mesh& mesh = end.last.mesh;
     const Eigen::Map<const Matrix> profile(end.last.point.u.data() + 2, setting_.model.size(), mesh.nodes());
     const double period = end.limit.sample.orbit->period;

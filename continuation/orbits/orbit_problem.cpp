@@ -191,7 +191,7 @@ int OrbitProblem::best_origin(const Vector& u, const Mesh& target) const {
   for (int i = 0; i < target.intervals(); ++i)
     speeds[i] = (x.col(i + 1) - x.col(i)).cwiseQuotient(sizes_).norm() / target.width(i);
   const auto fastest = std::max_element(speeds.begin(), speeds.end());
-  return speeds.front() < 0.01 * *fastest ? static_cast<int>(fastest - speeds.begin()) : 0;
+  return speeds.front() < 0.05 * *fastest ? static_cast<int>(fastest - speeds.begin()) : 0;
 }
 
 bool OrbitProblem::rebase(CurvePoint& point) {

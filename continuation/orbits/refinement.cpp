@@ -112,7 +112,6 @@ Event refine(OrbitProblem& problem, const Located& found, int defining, const Se
 
 std::optional<Located> Criterion::locate(OrbitProblem& problem, const Step& step, double low,
                                          double high) const {
-  const Test test = [&](const CurvePoint& point, double /*fraction*/) { return value(problem, point); };
   if (singular) {
     for (const double spacing : {0.1, 0.25}) {
       if (auto found = interpolate_zero(problem, step, *this, low / (low - high), spacing)) return found;
@@ -120,6 +119,11 @@ std::optional<Located> Criterion::locate(OrbitProblem& problem, const Step& step
     return interpolate_zero(problem, step, *this, 0.5, 0.5);
   }
   const double tolerance = std::min(0.1 * problem.setting().accuracy.tolerance, 1e-4 * step.length());
+  const double negligible = std::min(std::abs(high - low) / step.length() * tolerance, 1e-8);
+  const Test test = [&](const CurvePoint& point, double /*fraction*/) {
+    const double found = value(problem, point);
+    return std::abs(found) < negligible ? 0 : found;  // a zero ends the search
+  };
   return step.locate(test, low, high, 0, 1, std::max(tolerance, 1e-12));
 }
 

@@ -91,7 +91,7 @@ TEST(SlowOrbitBranch, EndsAtAHomoclinicOrbit) {
 
 // z′ = (p + i − |z|²)z + k z(t − τ) has the waves r e^(iωt), with ω = 1 − k sin ωτ and r² = p + k cos ωτ.
 // In the frame that turns with one, its exponents are the roots of a constant linear system.
-void expect_rotating_wave(const Sample& sample, double k, double tau) {
+void expect_rotating_wave(const Sample& sample, const Multipliers& multipliers, double k, double tau) {
   const double omega = two_pi / sample.orbit->period, c = k * std::cos(omega * tau),
                s = k * std::sin(omega * tau);
   EXPECT_NEAR(omega, 1 - s, 1e-8);
@@ -108,14 +108,15 @@ void expect_rotating_wave(const Sample& sample, double k, double tau) {
                                        {1, 1, 1, c}}};
   int expected = 0;
   for (const spectra::Root& root :
-       spectra::find_roots(turning, {.right_of = std::log(0.6) / sample.orbit->period}).roots) {
-    if (std::abs(root.value) < 1e-6 || expected >= 8) continue;
-    EXPECT_LT(distance_to(sample.orbit->multipliers, std::exp(root.value * sample.orbit->period)), 1e-6)
-        << tau;
+       spectra::find_roots(turning, {.right_of = std::log(multipliers.radius) / sample.orbit->period})
+           .roots) {
+    if (std::abs(root.value) < 1e-6) continue;
+    EXPECT_LT(distance_to(multipliers.values, std::exp(root.value * sample.orbit->period)), 1e-6) << tau;
     expected += root.weight();
   }
-  const auto& found = sample.orbit->multipliers;
-  EXPECT_EQ(std::count_if(found.begin(), found.end(), [](Complex value) { return std::abs(value) > 0.6; }),
+  const auto& found = multipliers.values;
+  EXPECT_EQ(std::count_if(found.begin(), found.end(),
+                          [&](Complex value) { return std::abs(value) > multipliers.radius; }),
             expected);
 }
 
@@ -132,7 +133,7 @@ TEST(SlowOrbitBranch, MatchesRotatingWavesFromNoLagToSeveralPeriods) {
     OrbitProblem problem(setting);
     const std::optional<CurvePoint> orbit = orbit_near(problem, guess, 1);
     ASSERT_TRUE(orbit) << tau;
-    expect_rotating_wave(problem.sample(orbit->u, problem.multipliers(orbit->u)), 0.3, tau);
+    expect_rotating_wave(problem.sample(orbit->u, {}), problem.multipliers(orbit->u), 0.3, tau);
   }
 }
 
@@ -171,6 +172,22 @@ TEST(SlowOrbitBranch, PassesThroughBothCanardExplosions) {
     ASSERT_EQ(folds.size(), 2);
     EXPECT_NEAR(folds[0].sample.parameters[0] + folds[1].sample.parameters[0], 1.75, 1e-8);
     EXPECT_NEAR(folds[0].sample.orbit->period / folds[1].sample.orbit->period, 1, 1e-7);
+  }
+}
+
+// The divergence is constant, so the product of the multipliers is e^(−(σ + 1 + b)T).
+TEST(SlowOrbitBranch, KeepsASmallMultiplierBesideAHugeOne) {
+  const model::Model model = stored_model("lorenz");
+  const Diagram diagram = orbits_of(model, {*model.find_parameter("r"), 10, 28}, {}, {8.5, 8.5, 27});
+  const Branch branch = branches_of(diagram).at(0);
+  EXPECT_THAT(diagram.doubts, IsEmpty());
+  EXPECT_GT(std::abs(branch.samples.back().orbit->multipliers.at(0)), 1e10);
+  for (std::size_t k = 1; k < branch.samples.size(); ++k) {
+    const OrbitSummary& orbit = *branch.samples[k].orbit;
+    EXPECT_EQ(branch.samples[k].unstable, 1);
+    if (std::abs(orbit.multipliers[0]) < 1e8) continue;
+    EXPECT_NEAR(std::log(std::abs(orbit.multipliers[0] * orbit.multipliers.at(1))), -41.0 / 3 * orbit.period,
+                0.01);
   }
 }
 

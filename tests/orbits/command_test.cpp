@@ -72,7 +72,8 @@ TEST(SlowOrbitCommand, GivesAStableOrbitThatASimulationSettlesOn) {
     model::Model model = stored_model("mackey_glass");
     const int parameter = *model.find_parameter("tau");
     model.set_parameter(parameter, tau);
-    const simulation::Attractor settled = simulation::find_attractor(model, {.tolerance = 1e-11});
+    const simulation::Attractor settled =
+        simulation::find_attractor(model, {.tolerance = 1e-11, .until = 1500});
     const auto marks = points_of(orbits_of(model, {parameter, 0, 1.5, {tau}}, {}, {1}), Kind::mark);
     ASSERT_EQ(marks.size(), tau > 1.33 ? 2 : 1);
     EXPECT_EQ(marks.back().sample.unstable, 0);
