@@ -113,6 +113,17 @@ std::string with_plain_line_ends(std::u32string_view codes) {
   return text;
 }
 
+// Text that is copied from a Markdown page may bring its ``` lines along. Their line ends stay.
+std::string without_fence(std::string text) {
+  const std::size_t opening = text.find_first_not_of(" \n");
+  if (opening == std::string::npos || text.compare(opening, 3, "```") != 0) return text;
+  text.erase(opening, text.find('\n', opening) - opening);
+  const std::size_t closing = text.rfind("\n```");
+  if (closing != std::string::npos && text.find_first_not_of("` \n", closing) == std::string::npos)
+    text.erase(closing);
+  return text;
+}
+
 }  // namespace
 
 Character character_at(std::string_view utf8, std::size_t offset) {
@@ -150,7 +161,7 @@ std::shared_ptr<const Source> decode_text(std::string_view bytes, const std::str
   // Old programs end or pad a file with Ctrl-Z or zeros.
   while (!codes->empty() && (codes->back() == 0x1A || codes->back() == 0)) codes->pop_back();
 
-  auto source = std::make_shared<const Source>(Source{name, with_plain_line_ends(*codes)});
+  auto source = std::make_shared<const Source>(Source{name, without_fence(with_plain_line_ends(*codes))});
   const auto control = std::ranges::find_if(source->text, [](unsigned char byte) {
     return (byte < ' ' && byte != '\n' && byte != '\t') || byte == 0x7F;
   });

@@ -81,6 +81,10 @@ TEST(ModelFile, ReadsTextPastedFromAPaper) {
       "[states]\nx = { range = [−1, 002], # the box\n      start = 2.5×10⁻¹, }\n");
 }
 
+TEST(ModelFile, IgnoresAMarkdownFence) {
+  expect_the_clean_model("```toml\n" + std::string(clean_file) + "```\n");
+}
+
 TEST(ModelFile, NumbersKeepTheirDigitsAndParametersTheirOrder) {
   const ModelFile file = parse_model_file(
       "equations = \"x' = z + b + a\"\n[parameters]\nz = 0.10\nb = 1_000\na = 100000000000000000000001", "m");

@@ -148,15 +148,17 @@ std::vector<std::string> verdicts_of_config(const std::string& name) {
   return verdicts_in(verify_file(io::read_model_file("configs/" + name + ".toml")));
 }
 
+// The period is from the trapezoidal rule on log x, with steps of 0.001.
 TEST(SlowVerify, JudgesAttractors) {
   expect_verdicts(
-      logistic, {{"kind = attractor; printed = equilibrium; start = 'x=1'", "confirmed"},
-                 {"kind = attractor; printed = { period = 7.4 }", "refuted"},
-                 {"kind = attractor; printed = ['period 1', 'period=7.4']; set = { tau = 1.8 }", "confirmed"},
-                 {"kind = attractor; printed = 'period 2'; set = { tau = 1.8 }", "refuted"},
-                 {"kind = attractor; printed = chaotic; set = { tau = 1.8 }", "refuted"},
-                 {"kind = attractor; printed = periodic; set = { tau = 1.8 }; until = 3", "undecided"},
-                 {"kind = period_doubling; printed = { tau = 1.90 }; vary = 'tau=0:2'", "refuted"}});
+      logistic,
+      {{"kind = attractor; printed = equilibrium; start = 'x=1'", "confirmed"},
+       {"kind = attractor; printed = { period = 7.4 }", "refuted"},
+       {"kind = attractor; printed = ['period 1', 'period=7.53036']; set = { tau = 1.8 }", "confirmed"},
+       {"kind = attractor; printed = 'period 2'; set = { tau = 1.8 }", "refuted"},
+       {"kind = attractor; printed = chaotic; set = { tau = 1.8 }", "refuted"},
+       {"kind = attractor; printed = periodic; set = { tau = 1.8 }; until = 3", "undecided"},
+       {"kind = period_doubling; printed = { tau = 1.90 }; vary = 'tau=0:2'", "refuted"}});
 }
 
 // The true values are from a 40-digit calculation, and the doublings are AUTO-07p's.
