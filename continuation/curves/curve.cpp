@@ -31,6 +31,8 @@ class HalfCurve {
     last_ = std::move(reading);
     LoopOptions options{.windows = {}, .largest_step = largest_step_, .largest_turn = 0.1};
     options.first_step = std::min(options.first_step, largest_step_);
+    // The last update is still applied, which leaves an error of about its square.
+    options.tolerance = 1e-8;
     options.cancelled = setting_.options.cancelled;
     for (int k = 0; k < 2; ++k) {
       options.windows.push_back({k, setting_.axes[k].lower, setting_.axes[k].upper, setting_.name(k)});

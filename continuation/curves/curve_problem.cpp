@@ -27,7 +27,12 @@ bool CurveProblem::evaluate(const Vector& u) {
   subspace_.project(state_);
   for (int i = 0; i < n_; ++i) scales_[i] = setting_->box.scale(i, state_[i]);
   second_is_stale_ = true;
-  return steady_.evaluate(u.head(2), state_);
+  // The exit, the roots and the next step all ask for the same point.
+  const auto is_at = [&](int k) { return steady_.parameters()[setting_->axes[k].parameter] == u[k]; };
+  if (!(is_defined_ && is_at(0) && is_at(1) && steady_.state() == state_)) {
+    is_defined_ = steady_.evaluate(u.head(2), state_);
+  }
+  return is_defined_;
 }
 
 bool CurveProblem::linearise_equilibrium(const Vector& u, Vector& residual) {

@@ -48,7 +48,7 @@ class CurveProblem : public Problem {
   Subspace subspace_;
   model::Layout layout_;
   model::Evaluator<double> second_;
-  bool second_is_stale_ = true;
+  bool second_is_stale_ = true, is_defined_ = false;
   Vector state_, row_scales_;
   spectra::Lu<double> lu_;
 };

@@ -11,8 +11,9 @@ void LineRun::run(const Setting& setting) {
   try {
     diagram =
         equilibrium_diagram(setting.model_at(from), {setting.axes[axis].parameter, lower, upper}, options);
-  } catch (const std::runtime_error& error) {
-    diagram.doubts.emplace_back(error.what());
+  } catch (const std::runtime_error& caught) {
+    error = std::current_exception();
+    diagram.doubts.emplace_back(caught.what());
   }
   for (const Branch& branch : diagram.branches) {
     if (branch.unfinished && !setting.cancelled()) {

@@ -1,6 +1,7 @@
 // A one-parameter run along a line of the plane, for the curves that it meets and the sheets that it visits.
 #pragma once
 
+#include <exception>
 #include <vector>
 
 #include <lagfold/continuation/curves/lattice.hpp>
@@ -14,8 +15,9 @@ struct LineRun {
   Values from = Values::Zero(), to = Values::Zero();  // they agree in the other
   EquilibriumOptions options{};
   Diagram diagram{};
+  std::exception_ptr error{};
 
-  // A failure becomes one of the diagram's doubts.
+  // An error is kept, and also becomes one of the diagram's doubts.
   void run(const Setting& setting);
 
   [[nodiscard]] std::vector<CurveSeed> curve_seeds() const;

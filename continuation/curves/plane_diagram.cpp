@@ -62,6 +62,10 @@ void carry_out(const Setting& setting, std::vector<LineRun> runs, Lattice& latti
     runs[k].run(setting);
     setting.report("Looking for curves", ++done, static_cast<double>(runs.size()), "lines");
   });
+  // The fault is then the model's, not one line's.
+  if (!runs.empty() && std::ranges::all_of(runs, [](const LineRun& run) { return run.error != nullptr; })) {
+    std::rethrow_exception(runs.front().error);
+  }
   std::vector<std::string> said;
   for (const LineRun& run : runs) {
     run.plant_in(lattice);

@@ -67,6 +67,15 @@ TEST(SlowPlaneCommand, ChangesAtAKinkAreStoredAndDrawn) {
               Contains(Field(&engine::Layer::table, "unexplained")));
 }
 
+TEST(SlowPlaneCommand, AConservedTotalIsRefusedWithItsRemedy) {
+  const auto model = make_model("x' = b*y - a*x\ny' = a*x - b*y", {{"a", 1}, {"b", 1}}, {{"x"}, {"y"}});
+  EXPECT_THAT(
+      [&] {
+        engine::run_command(engine::find_command({"diagram"}), model, {{"vary", "a=1:2"}, {"vary", "b=1:2"}});
+      },
+      ::testing::ThrowsMessage<ComputationError>(HasSubstr("conserves a total")));
+}
+
 TEST(SlowPlaneCommand, AnInterruptedPlaneKeepsItsCurvesAndFails) {
   struct StopsAfterTheCurves : engine::Progress {
     std::atomic<bool> stop = false;
