@@ -2,6 +2,7 @@ find_package(benchmark REQUIRED)
 find_package(LAPACK REQUIRED)
 
 # One program a file: roots.cpp gives benchmark_roots.
+add_custom_target(lagfold_benchmarks)
 lagfold_sources(sources)
 foreach(source ${sources})
   cmake_path(GET source STEM name)
@@ -9,4 +10,5 @@ foreach(source ${sources})
   target_include_directories(benchmark_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(benchmark_${name} PRIVATE lagfold_settings lagfold_engine lagfold_io TBB::tbb
                         benchmark::benchmark_main LAPACK::LAPACK)
+  add_dependencies(lagfold_benchmarks benchmark_${name})
 endforeach()

@@ -1,0 +1,95 @@
+"""What is measured, and against which targets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import auto
+import biftool
+import knut
+import xppaut
+from bench import Bench, Timing, agree
+
+
+@dataclass
+class Comparison:
+    work: str
+    ours: Callable[[Bench], float]
+    peer: str
+    theirs: Callable[[Bench], Timing]
+    target: float | None  # the least ratio of their time to ours
+
+
+@dataclass
+class Series:
+    work: str
+    program: str
+    names: dict[str, str]  # of the benchmark, by the size as it is printed
+    unit: str  # what its counter `items` counts
+    limits: dict[str, tuple[float, float]] | None = None  # seconds and MB, by size
+
+
+def item(program: str, name: str) -> Callable[[Bench], float]:
+    return lambda bench: bench.per_item(program, name)
+
+
+def process(words: str) -> Callable[[Bench], float]:
+    return lambda bench: bench.median(lambda: bench.lagfold(words).seconds)
+
+
+def hand_written(bench: Bench) -> Timing:
+    theirs = bench.report("simulation", "trajectory/hand_written/20000/8")
+    ours = bench.report("simulation", "trajectory/tape/20000/8")
+    return Timing(theirs["seconds"], agree("steps", [theirs["steps"]], [ours["steps"]], 0.01))
+
+
+COMPARISONS = [
+    Comparison("food chain, branch in τ with stability, a point", item("roots", "food_chain_branch/10"),
+               "Knut", knut.branch, 200),
+    Comparison("food chain, Hopf curve in (τ, ρ) with stability and l1, a point",
+               item("planes", "hopf_curve/delay"), "DDE-BIFTOOL", biftool.hopf_curve, 3000),
+    Comparison("food chain at τ = 0, Hopf curve in (ρ, δ₂), a point", item("planes", "hopf_curve/ode"),
+               "AUTO-07p", auto.hopf_curve(diagnostics=2), 5),
+    Comparison("the same, with AUTO writing no diagnostics", item("planes", "hopf_curve/ode"),
+               "AUTO-07p", auto.hopf_curve(diagnostics=0), None),
+    Comparison("food chain, orbits in τ with multipliers, 40 × 4, a point",
+               item("orbits", "orbit_branch/with_delay/40"), "Knut", knut.orbits, 15),
+    Comparison("food chain at τ = 0, orbits in ρ with multipliers, 40 × 4, a point",
+               item("orbits", "orbit_branch/without_delay/40"), "AUTO-07p", auto.orbits, 2),
+    Comparison("the same from model text to three doubled branches, whole process", process(auto.DOUBLINGS),
+               "AUTO-07p", auto.doublings, 3),
+    Comparison("two predators, stability chart in (τ, γ), a cell", item("sweep", "stability_chart/100/1"),
+               "DDE-BIFTOOL", biftool.stability_chart, 500),
+    Comparison("food chain, trajectory to t = 20,000", item("simulation", "trajectory/tape/20000/8"),
+               "hand-written C++", hand_written, 0.5),
+    Comparison("food chain at τ = 0, trajectory to t = 2,000, whole process", process(xppaut.TRAJECTORY),
+               "XPPAUT", xppaut.trajectory, None),
+]
+
+
+def sized(name: str, *sizes: int) -> dict[str, str]:
+    return {f"{size:,}": name.format(size) for size in sizes}
+
+
+PLANES = {"food chain (δ₂, ρ)": "food_chain_delta2_rho", "food chain (ρ, ν)": "food_chain_rho_nu",
+          "food chain (τ, ρ)": "food_chain_tau_rho", "two prey (τ₁, τ₂)": "two_prey_tau1_tau2",
+          "two predators (τ, γ)": "two_predators_tau_gamma",
+          "two predators (α₁, γ)": "two_predators_alpha1_gamma", "strong Allee (c, τ)": "strong_allee_c_tau"}
+
+GROWTH = [
+    Series("roots, by the delay", "scaling", sized("roots_by_delay/{}", 10, 100, 1000), "root"),
+    Series("food chain's branch, by the longest delay", "roots", sized("food_chain_branch/{}", 10, 100),
+           "point"),
+    Series("roots of a ring, by its neurons", "scaling", sized("roots_of_ring/{}", 10, 100, 300), "root"),
+    Series("diagram of a ring, by its neurons", "scaling", sized("diagram_of_ring/{}", 10, 100), "point",
+           {"100": (10, 500)}),
+    Series("roots, by the lags", "scaling", sized("roots_by_lags/{}", 2, 20, 200), "root"),
+    Series("diagram, by the lags", "scaling", sized("diagram_by_lags/{}", 2, 20, 200), "point"),
+    Series("stability chart, by its side", "sweep", sized("stability_chart/{}/1", 100, 316), "cell"),
+    Series("orbits in τ, by the intervals", "orbits", sized("orbit_branch/with_delay/{}", 40, 400), "point"),
+    Series("orbits in ρ, by the intervals", "orbits", sized("orbit_branch/without_delay/{}", 40, 400),
+           "point"),
+    Series("trajectory, by its length", "simulation", sized("trajectory/tape/{}/8", 20000, 200000), ""),
+    Series("whole plane of all equilibria", "planes",
+           {title: f"whole_plane/{name}" for title, name in PLANES.items()}, "",
+           dict.fromkeys(PLANES, (2, 200))),
+]
