@@ -12,6 +12,7 @@ namespace lagfold::continuation::orbits {
 typedef double Quad __attribute__((vector_size(32), aligned(8), may_alias));
 
 inline Quad* quads(double* values) { return reinterpret_cast<Quad*>(values); }
+inline const Quad* quads(const double* values) { return reinterpret_cast<const Quad*>(values); }
 inline Quad* quads(model::Lanes* lanes) { return reinterpret_cast<Quad*>(lanes); }
 inline const Quad* quads(const model::Lanes* lanes) { return reinterpret_cast<const Quad*>(lanes); }
 

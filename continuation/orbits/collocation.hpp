@@ -71,6 +71,8 @@ class Collocation {
   void add_stage(int group, int k);
   void add_delayed_entries(int group, int k);
   void condense(int group);
+  void note_live_columns();
+  void list_live_columns();
   void finish_column(int group, Lanes* column);
   void scatter(int group, const Lanes* column, Lanes* target, int target_columns) const;
   template <int Degree>
@@ -95,6 +97,9 @@ class Collocation {
   std::vector<Lookup> lookups_;
   // With a lane for each row of a chunk: by interval, chunk and column.
   std::vector<Lanes> responses_, forced_responses_;
+  // In a network, most of a response is zero. These list each chunk's other columns, if that pays.
+  std::vector<std::vector<int>> live_columns_;
+  std::vector<char> is_live_;
   std::vector<double> inputs_, slot_values_;
 };
 

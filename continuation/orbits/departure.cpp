@@ -4,6 +4,8 @@
 
 #include <lagfold/continuation/orbits/departure.hpp>
 #include <lagfold/continuation/orbits/mesh_design.hpp>
+#include <lagfold/continuation/steady_state.hpp>
+#include <lagfold/spectra/characteristic.hpp>
 
 namespace lagfold::continuation::orbits {
 namespace {
@@ -27,23 +29,22 @@ bool is_adjacent(OrbitProblem& problem, const Sample& origin, const CurvePoint& 
          (!origin.complete || origin.marginal > 0 || gained == 0 || gained == 1);
 }
 
-std::optional<Departure> leave(OrbitProblem& problem, const Sample& origin, const Mesh& mesh,
-                               const Predictor& predict) {
+std::optional<Departure> leave_by(OrbitProblem& problem, const Sample& origin, const Mesh& mesh,
+                                  Approach approach, const Predictor& predict) {
   Corrector corrector(problem, problem.loop_options().tolerance);
   std::optional<Departure> best;
-  Mesh best_mesh;
-  for (int attempt = 0; attempt < 7; ++attempt) {
-    const double distance = 4e-3 * std::pow(0.25, attempt);
+  for (int attempt = 0; attempt < (approach == Approach::adjacent ? 7 : 3); ++attempt) {
+    const double distance = (approach == Approach::adjacent ? 4e-3 : 1e-2) * std::pow(0.25, attempt);
     CurvePoint guess = predict(distance);
     problem.start_at(mesh, guess);
     const std::optional<CurvePoint> point = problem.settle(corrector, guess);
     if (!point) continue;
-    if (is_adjacent(problem, origin, *point)) return Departure{*point, distance};
+    const Departure found{problem.mesh(), *point, distance, is_adjacent(problem, origin, *point)};
+    if (found.is_adjacent || approach == Approach::distant) return found;
     if (distance < 1e-5 && best) break;  // rounding errors take over
-    best = {*point, distance};
-    best_mesh = problem.mesh();
+    best = found;
   }
-  if (best) problem.start_at(best_mesh, best->point);
+  if (best) problem.start_at(best->mesh, best->point);
   return best;
 }
 
@@ -65,10 +66,11 @@ std::optional<Vector> null_direction(OrbitProblem& problem, const CurvePoint& po
 }
 
 std::optional<Departure> leave_along(OrbitProblem& problem, const Sample& origin, const MeshedPoint& base,
-                                     Vector direction) {
+                                     Vector direction, Approach approach) {
   direction /= direction.cwiseProduct(problem.units().weights).norm();
-  return leave(problem, origin, base.mesh,
-               [&](double distance) { return CurvePoint{base.point.u + distance * direction, direction}; });
+  return leave_by(problem, origin, base.mesh, approach, [&](double distance) {
+    return CurvePoint{base.point.u + distance * direction, direction};
+  });
 }
 
 CurvePoint sampled(const Mesh& mesh, const OrbitGuess& guess, double parameter, int n) {
@@ -80,11 +82,10 @@ CurvePoint sampled(const Mesh& mesh, const OrbitGuess& guess, double parameter, 
   return point;
 }
 
-}  // namespace
-
-std::optional<Departure> leave_hopf_point(OrbitProblem& problem, const Sample& hopf) {
+std::optional<Departure> leave_hopf_point(OrbitProblem& problem, const Sample& hopf, Approach approach) {
   const Setting& setting = problem.setting();
   const Hopf& form = *hopf.hopf;
+  if (form.q.size() == 0) return std::nullopt;
   const int n = setting.model.size();
   const Mesh mesh = Mesh::uniform(setting.accuracy.intervals != 0 ? setting.accuracy.intervals : 8,
                                   setting.accuracy.degree);
@@ -103,13 +104,13 @@ std::optional<Departure> leave_hopf_point(OrbitProblem& problem, const Sample& h
   }
   const double speed = first.cwiseProduct(problem.units().weights).norm();
   const double bend = second.cwiseProduct(problem.units().weights).norm();
-  return leave(problem, hopf, mesh, [&](double distance) {
+  return leave_by(problem, hopf, mesh, approach, [&](double distance) {
     const double epsilon = std::min(distance / speed, std::sqrt(distance / bend));
     return CurvePoint{base.u + epsilon * first + epsilon * epsilon * second, first};
   });
 }
 
-std::optional<Departure> leave_doubling(OrbitProblem& problem, const Event& doubling) {
+std::optional<Departure> leave_doubling(OrbitProblem& problem, const Event& doubling, Approach approach) {
   CurvePoint once = doubling.at.point;
   problem.start_at(doubling.at.mesh, once);
   MeshedPoint twice{doubling.at.mesh.doubled(), {}};
@@ -123,14 +124,78 @@ std::optional<Departure> leave_doubling(OrbitProblem& problem, const Event& doub
   direction->head(2).setZero();
   direction->segment(2, half) -= direction->tail(half);
   direction->tail(half) = -direction->segment(2, half);
-  return leave_along(problem, doubling.sample, twice, *direction);
+  return leave_along(problem, doubling.sample, twice, *direction, approach);
 }
 
-std::optional<Departure> leave_branch_point(OrbitProblem& problem, const Event& branch_point, double side) {
+std::optional<Departure> leave_branch_point(OrbitProblem& problem, const Event& branch_point, double side,
+                                            Approach approach) {
   MeshedPoint base = branch_point.at;
   problem.start_at(base.mesh, base.point);
   const std::optional<Vector> direction = null_direction(problem, base.point);
-  return direction ? leave_along(problem, branch_point.sample, base, side * *direction) : std::nullopt;
+  return direction ? leave_along(problem, branch_point.sample, base, side * *direction, approach)
+                   : std::nullopt;
+}
+
+// A basis of the vectors (Re q, Im q) with Δ(iω)q = 0, by columns.
+Matrix eigenspace_of(const Setting& setting, const Sample& hopf) {
+  SteadyState steady(setting.model, setting.varied());
+  steady.evaluate(Vector::Constant(1, hopf.parameters[0]), hopf.state);
+  ComplexMatrix delta;
+  spectra::characteristic_matrix(steady.system(), {0, hopf.hopf->omega}, 0, delta);
+  const int n = setting.model.size();
+  Matrix real(2 * n, 2 * n);
+  for (int column = 0; column < n; ++column) {
+    for (int row = 0; row < n; ++row) {
+      real(row, column) = real(n + row, n + column) = delta(row, column).real();
+      real(n + row, column) = delta(row, column).imag();
+      real(row, n + column) = -delta(row, column).imag();
+    }
+  }
+  return spectra::singular_values(real).v.rightCols(2 * std::min(n, hopf.hopf->multiplicity));
+}
+
+Vector pattern_of(const Sample& sample) {
+  Vector swings = sample.orbit->max - sample.orbit->min;
+  std::sort(swings.begin(), swings.end());
+  return swings / swings.norm();
+}
+
+}  // namespace
+
+std::optional<Departure> leave(OrbitProblem& problem, const Event& origin, double side, Approach approach) {
+  if (origin.kind == Kind::period_doubling) return leave_doubling(problem, origin, approach);
+  if (origin.kind == Kind::branch_point) return leave_branch_point(problem, origin, side, approach);
+  return leave_hopf_point(problem, origin.sample, approach);
+}
+
+std::vector<Departure> leave_multiple_hopf_point(const Setting& setting, const Sample& hopf) {
+  const Matrix eigenspace = eigenspace_of(setting, hopf);
+  const int n = setting.model.size();
+  std::vector<Departure> found;
+  std::vector<Vector> patterns;
+  Sample trial = hopf;
+  trial.hopf->mu2 = undefined;
+  Noise noise;
+  for (int start = 0; start < 40 && !setting.is_cancelled(); ++start) {
+    trial.hopf->q.setZero(n);
+    for (int k = 0; k < eigenspace.cols(); ++k) {
+      const double amount = noise();
+      for (int state = 0; state < n; ++state)
+        trial.hopf->q[state] += amount * Complex(eigenspace(state, k), eigenspace(n + state, k));
+    }
+    OrbitProblem problem(setting);
+    const std::optional<Departure> departure = leave_hopf_point(problem, trial, Approach::distant);
+    if (!departure) continue;
+    // A marginal multiplier shows an orbit that is not isolated, as where two equal loops are not coupled.
+    const Sample sample = problem.sample(departure->point.u, problem.multipliers(departure->point.u));
+    const Vector pattern = pattern_of(sample);
+    const auto is_same = [&](const Vector& other) { return (other - pattern).norm() < 0.03; };
+    if (!sample.complete || sample.marginal > 0 || std::any_of(patterns.begin(), patterns.end(), is_same))
+      continue;
+    patterns.push_back(pattern);
+    found.push_back(*departure);
+  }
+  return found;
 }
 
 // The mesh is first fitted to the guess, with a tolerance well above a simulation's own errors.

@@ -1,9 +1,40 @@
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+
+#include <fmt/core.h>
 
 #include <lagfold/continuation/orbits/event.hpp>
 
 namespace lagfold::continuation::orbits {
+
+namespace {
+
+// A Hopf point as an orbit of no size.
+Sample as_orbit(Sample hopf) {
+  hopf.orbit =
+      OrbitSummary{2 * std::numbers::pi / hopf.hopf->omega, hopf.state, hopf.state, {}, undefined, {}};
+  hopf.hopf.reset();
+  hopf.rightmost.clear();
+  return hopf;
+}
+
+// The orbit of a period doubling, run through twice.
+Sample run_twice(Sample doubling) {
+  doubling.orbit->period *= 2;
+  doubling.orbit->profile.reset();
+  for (Complex& multiplier : doubling.orbit->multipliers) multiplier *= multiplier;
+  return doubling;
+}
+
+}  // namespace
+
+Event as_event(const SpecialPoint& point) {
+  Event event;
+  event.kind = point.kind;
+  event.sample = point.sample;
+  return event;
+}
 
 Complex critical_multiplier(const Event& event) {
   Complex best = 0;
@@ -30,6 +61,40 @@ bool is_listed(const Diagram& diagram, const Setting& setting, const Event& even
     return point.branch == branch && point.kind == event.kind && point.sample.orbit &&
            setting.distance(point.sample, event.sample) < 1e-8;
   });
+}
+
+Vector direction_between(const Setting& setting, const Sample& from, const Sample& to) {
+  const int n = setting.model.size();
+  Vector direction(3 * n);
+  for (int state = 0; state < n; ++state) {
+    const double unit = 1 / setting.box.scale(state, from.orbit->max[state]);
+    direction[state] = unit * (to.state[state] - from.state[state]);
+    direction[n + state] = unit * (to.orbit->min[state] - from.orbit->min[state]);
+    direction[2 * n + state] = unit * (to.orbit->max[state] - from.orbit->max[state]);
+  }
+  return direction / direction.norm();
+}
+
+bool leaves_the_box(const Setting& setting, const Sample& from, const Sample& to) {
+  for (int state = 0; state < setting.model.size(); ++state) {
+    const double slack = 1e-8 * setting.box.width(state), lower = setting.box.lower(state),
+                 upper = setting.box.upper(state);
+    if (std::abs(from.state[state] - lower) < slack && to.state[state] < lower - slack) return true;
+    if (std::abs(from.state[state] - upper) < slack && to.state[state] > upper + slack) return true;
+  }
+  return false;
+}
+
+std::string name_in_words(const Setting& setting, const Event& event) {
+  const char* kind = event.kind == Kind::hopf              ? "Hopf point"
+                     : event.kind == Kind::period_doubling ? "period doubling"
+                                                           : "branch point";
+  return fmt::format("the {} at {}", kind, setting.place(event.sample));
+}
+
+Sample end_sample(const Event& event) {
+  if (event.kind == Kind::branch_point) return event.sample;
+  return event.kind == Kind::hopf ? as_orbit(event.sample) : run_twice(event.sample);
 }
 
 }  // namespace lagfold::continuation::orbits

@@ -2,6 +2,8 @@
 #include <cmath>
 #include <utility>
 
+#include <lagfold/continuation/orbits/block_kernels.hpp>
+#include <lagfold/continuation/orbits/hessenberg.hpp>
 #include <lagfold/continuation/orbits/krylov.hpp>
 
 namespace lagfold::continuation::orbits {
@@ -9,15 +11,29 @@ namespace {
 
 constexpr int most_krylov_steps = 1000, most_arnoldi_steps = 500;
 
+// v −= (unit·v) unit. Returns that product.
+LAGFOLD_VECTOR_CLONES double remove_part(const double* unit, double* v, std::ptrdiff_t size) {
+  const std::ptrdiff_t whole = size - size % 8;
+  Quad low{}, high{};
+  for (std::ptrdiff_t k = 0; k < whole; k += 8) {
+    low += quads(unit + k)[0] * quads(v + k)[0];
+    high += quads(unit + k)[1] * quads(v + k)[1];
+  }
+  low += high;
+  double part = (low[0] + low[1]) + (low[2] + low[3]);
+  for (std::ptrdiff_t k = whole; k < size; ++k) part += unit[k] * v[k];
+  for (std::ptrdiff_t k = 0; k < whole; k += 4) *quads(v + k) -= *quads(unit + k) * part;
+  for (std::ptrdiff_t k = whole; k < size; ++k) v[k] -= unit[k] * part;
+  return part;
+}
+
 // Takes from v its parts along the first columns, and adds them to `coefficients`. Returns what is left of
 // its length. A second pass follows where the first cancelled much.
 double orthogonalise(const Matrix& basis, int count, Eigen::Ref<Vector> v, double* coefficients) {
   double length = v.norm();
   for (int pass = 0; pass < 2; ++pass) {
     for (int k = 0; k < count; ++k) {
-      const double part = basis.col(k).dot(v);
-      v -= part * basis.col(k);
-      coefficients[k] += part;
+      coefficients[k] += remove_part(basis.col(k).data(), v.data(), v.size());
     }
     const double before = std::exchange(length, v.norm());
     if (length > 0.1 * before) break;
@@ -117,10 +133,8 @@ bool KrylovSolver::solve(const Operator& apply, Vector& right_side, double toler
 }
 
 std::vector<Complex> LeadingEigenvalues::ritz_values(int steps) const {
-  const std::optional<ComplexVector> found =
-      spectra::eigenvalues(Matrix(projection_.block(known_, known_, steps, steps)));
-  if (!found) return {};
-  std::vector<Complex> values(found->begin(), found->end());
+  Matrix square = projection_.block(known_, known_, steps, steps);
+  std::vector<Complex> values = eigenvalues_in_place(square.data(), steps);
   std::sort(values.begin(), values.end(), [](Complex a, Complex b) {
     return std::pair(std::norm(a), a.imag()) > std::pair(std::norm(b), b.imag());
   });

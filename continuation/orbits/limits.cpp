@@ -50,20 +50,23 @@ bool LimitWatch::measure(const Step& step) {
   length_ = step.length();
   deviation_ = {from.deviation.norm(), to.deviation.norm(), deviation_.largest};
   asymmetry_ = {from.asymmetry.norm(), to.asymmetry.norm(), asymmetry_.largest};
-  resting_ = std::exp(step.to().u[problem_->head() - 1]) > 1.5 * shortest_period_ && rests(step.to().u);
+  resting_ = std::exp(step.to().u[problem_->head() - 1]) > 1.5 * shortest_period_ &&
+             rests(problem_->mesh(), step.to().u, 1e-3);
   return from.deviation.cwiseProduct(to.deviation).sum() > 0 &&
          from.asymmetry.cwiseProduct(to.asymmetry).sum() > 0;
 }
 
 // Whether the orbit all but stands still for a tenth of its period.
-bool LimitWatch::rests(const Vector& u) const {
+bool LimitWatch::rests(const Mesh& mesh, const Vector& u, double stillness) const {
   constexpr int looks = 40, in_a_row = 4;
   std::vector<double> phases(looks + in_a_row);
   for (std::size_t k = 0; k < phases.size(); ++k) phases[k] = static_cast<double>(k) / looks;
-  const Matrix x = values_at(problem_->mesh(), problem_->profile(u), phases);
+  const Matrix x = values_at(
+      mesh, Eigen::Map<const Matrix>(u.data() + problem_->head(), problem_->sizes().size(), mesh.nodes()),
+      phases);
   for (int k = 1, still = 0; k < x.cols(); ++k) {
     const double move = (x.col(k) - x.col(k - 1)).cwiseQuotient(problem_->sizes()).norm();
-    still = move < 1e-3 * deviation_.to ? still + 1 : 0;
+    still = move < stillness * deviation_.to ? still + 1 : 0;
     if (still == in_a_row) return true;
   }
   return false;
@@ -96,19 +99,26 @@ std::optional<Limit> LimitWatch::vanishing(Limit::Type type, Part& part, const S
   return limit;
 }
 
-// The parameters must have stayed within `settled` of their windows while the period grew by a fifth.
-std::optional<Limit> LimitWatch::diverging(const Sample& last, double settled) const {
-  if (!resting_) return std::nullopt;
-  const Setting& setting = problem_->setting();
-  double drift = 0;
+// How far the parameters moved, as a part of their windows, while the period grew by the last fifth.
+double LimitWatch::drift(const Sample& last) const {
+  const std::vector<Axis>& axes = problem_->setting().axes;
+  double largest = 0;
   for (auto earlier = visited_.rbegin(); earlier != visited_.rend(); ++earlier) {
-    for (std::size_t k = 0; k < setting.axes.size(); ++k) {
-      drift = std::max(drift, std::abs((*earlier)[k + 1] - last.parameters[k]) / setting.axes[k].width());
+    for (std::size_t k = 0; k < axes.size(); ++k) {
+      largest = std::max(largest, std::abs((*earlier)[k + 1] - last.parameters[k]) / axes[k].width());
     }
     if (1.2 * (*earlier)[0] < last.orbit->period) break;
   }
-  if (drift > settled && last.orbit->period < 1000 * shortest_period_) return std::nullopt;
-  return Limit{Limit::Type::homoclinic, last, drift,
+  return largest;
+}
+
+std::optional<Limit> LimitWatch::diverging(const Sample& last) const {
+  const Setting& setting = problem_->setting();
+  if (!resting_) return std::nullopt;
+  if (drift(last) > std::max(setting.accuracy.tolerance, 1e-9) &&
+      last.orbit->period < 1000 * shortest_period_)
+    return std::nullopt;
+  return Limit{Limit::Type::homoclinic, last, 0,
                fmt::format("the period diverges towards a homoclinic orbit near {} (period {:.4g})",
                            setting.place(last), last.orbit->period)};
 }
@@ -124,7 +134,7 @@ std::optional<Limit> LimitWatch::accept(const Sample& from, const Sample& to) {
   if (asymmetry_.to < 0.5 * deviation_.to) {
     if (auto limit = vanishing(Limit::Type::half_period, asymmetry_, from, to)) return limit;
   }
-  if (auto limit = diverging(to, std::max(setting.accuracy.tolerance, 1e-9))) return limit;
+  if (auto limit = diverging(to)) return limit;
   if (to.orbit->period > 1e4 * shortest_period_) {
     return Limit{
         Limit::Type::unbounded, to, 0,
@@ -141,6 +151,12 @@ std::optional<Limit> LimitWatch::accept(const Sample& from, const Sample& to) {
   return std::nullopt;
 }
 
-std::optional<Limit> LimitWatch::explain_failure(const Sample& last) const { return diverging(last, 1e-3); }
+std::optional<Limit> LimitWatch::explain_failure(const Sample& last, const Mesh& mesh,
+                                                 const Vector& u) const {
+  if (drift(last) > 1e-3 || !rests(mesh, u, 0.03)) return std::nullopt;
+  return Limit{Limit::Type::homoclinic, last, 0,
+               fmt::format("came too close to a homoclinic orbit to go on, near {} (period {:.4g})",
+                           problem_->setting().place(last), last.orbit->period)};
+}
 
 }  // namespace lagfold::continuation::orbits

@@ -34,7 +34,8 @@ class LimitWatch {
   [[nodiscard]] double longest_next_step() const { return longest_next_step_; }
 
   // For a family that could not go on: whether it was well on its way to a homoclinic orbit.
-  [[nodiscard]] std::optional<Limit> explain_failure(const Sample& last) const;
+  [[nodiscard]] std::optional<Limit> explain_failure(const Sample& last, const Mesh& mesh,
+                                                     const Vector& u) const;
 
  private:
   struct Part {
@@ -42,8 +43,9 @@ class LimitWatch {
   };
 
   std::optional<Limit> vanishing(Limit::Type type, Part& part, const Sample& from, const Sample& to);
-  [[nodiscard]] std::optional<Limit> diverging(const Sample& last, double settled) const;
-  [[nodiscard]] bool rests(const Vector& u) const;
+  [[nodiscard]] std::optional<Limit> diverging(const Sample& last) const;
+  [[nodiscard]] double drift(const Sample& last) const;
+  [[nodiscard]] bool rests(const Mesh& mesh, const Vector& u, double stillness) const;
 
   const OrbitProblem* problem_;
   double smallest_, length_ = 0, longest_next_step_ = 0;

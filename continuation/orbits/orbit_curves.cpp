@@ -23,6 +23,10 @@ struct Survey {
   bool in_doubt = false;
 };
 
+bool bears_curves_of_orbits(Kind kind) {
+  return kind == Kind::generalized_hopf || kind == Kind::double_hopf || kind == Kind::zero_hopf;
+}
+
 std::vector<Survey> plan_surveys(const Setting& setting, const OrbitOptions& options, const Diagram& plane) {
   std::vector<Survey> surveys;
   const auto add = [&](int axis, double value, double apart) {
@@ -42,9 +46,7 @@ std::vector<Survey> plan_surveys(const Setting& setting, const OrbitOptions& opt
       add(axis, setting.axes[axis].lower + part * setting.axes[axis].width(), 1e-3);
   }
   for (const SpecialPoint& point : plane.points) {
-    if (point.kind != Kind::generalized_hopf && point.kind != Kind::double_hopf &&
-        point.kind != Kind::zero_hopf)
-      continue;
+    if (!bears_curves_of_orbits(point.kind)) continue;
     for (int axis = 0; axis < 2; ++axis) {
       for (const double side : {-0.02, 0.02})
         add(axis, point.sample.parameters[axis] + side * setting.axes[axis].width(), 0.01);
@@ -104,8 +106,8 @@ Vector with_held(const Vector& on_line, int axis, double value) {
 // The curves of one kind. Their branch numbers count from zero.
 class CurveCollector {
  public:
-  CurveCollector(const Setting& setting, Kind kind, const std::vector<Survey>& surveys)
-      : setting_(setting), kind_(kind) {
+  CurveCollector(const Setting& setting, Kind kind, const std::vector<Survey>& surveys, const Diagram& plane)
+      : setting_(setting), kind_(kind), plane_(plane) {
     for (const Survey& survey : surveys) course_.watched.push_back(survey.line);
     course_.first_step = 0.004;
   }
@@ -151,7 +153,29 @@ class CurveCollector {
   Diagram take() { return std::move(found_); }
 
  private:
-  void add(const std::array<Trace, 2>& traces) {
+  // Where the orbits of a curve shrink to nothing, two Hopf curves cross or one changes its criticality.
+  void end_at_known_point(Trace& trace) const {
+    if (!trace.limit || trace.limit->type != Limit::Type::equilibrium) return;
+    for (const SpecialPoint& point : plane_.points) {
+      Sample end = trace.limit->sample;
+      end.parameters = point.sample.parameters;
+      end.state = end.orbit->min = end.orbit->max = point.sample.state;
+      if (!bears_curves_of_orbits(point.kind) ||
+          setting_.separation(end, trace.limit->sample) > trace.limit->reach)
+        continue;
+      const char* name = point.kind == Kind::double_hopf ? "double Hopf"
+                         : point.kind == Kind::zero_hopf ? "zero-Hopf"
+                                                         : "generalised Hopf";
+      trace.ending.reason = fmt::format("ended at the {} point at {}", name, setting_.place(end));
+      end.orbit->multipliers.clear();
+      end.orbit->trivial_error = undefined;
+      trace.samples.push_back(std::move(end));
+      return;
+    }
+  }
+
+  void add(std::array<Trace, 2>& traces) {
+    for (Trace& trace : traces) end_at_known_point(trace);
     const int branch = static_cast<int>(found_.branches.size());
     found_.branches.push_back(join(kind_, traces[0], traces[1]));
     sightings_.push_back(traces[1].samples.front());
@@ -167,6 +191,7 @@ class CurveCollector {
 
   const Setting& setting_;
   Kind kind_;
+  const Diagram& plane_;
   Course course_;
   std::vector<Sample> sightings_;
   Diagram found_;
@@ -190,7 +215,7 @@ void add_orbit_curves(const model::Model& model, const OrbitOptions& options, Di
 
   std::array<Diagram, kinds.size()> curves;
   tbb::parallel_for(std::size_t{0}, kinds.size(), [&](std::size_t k) {
-    CurveCollector collector(setting, kinds[k], surveys);
+    CurveCollector collector(setting, kinds[k], surveys, diagram);
     for (const Survey& survey : surveys) {
       for (const Event& event : survey.bifurcations) {
         if (event.kind == kinds[k]) collector.start_from(event, survey.line);

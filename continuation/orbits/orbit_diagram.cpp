@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
-#include <numbers>
 
 #include <fmt/core.h>
 
@@ -30,30 +29,6 @@ struct LooseEnd {
   Limit limit;
   MeshedPoint last;
 };
-
-Event as_event(const SpecialPoint& point) {
-  Event event;
-  event.kind = point.kind;
-  event.sample = point.sample;
-  return event;
-}
-
-// A Hopf point as an orbit of no size.
-Sample as_orbit(Sample hopf) {
-  hopf.orbit =
-      OrbitSummary{2 * std::numbers::pi / hopf.hopf->omega, hopf.state, hopf.state, {}, undefined, {}};
-  hopf.hopf.reset();
-  hopf.rightmost.clear();
-  return hopf;
-}
-
-// The orbit of a period doubling, run through twice.
-Sample run_twice(Sample doubling) {
-  doubling.orbit->period *= 2;
-  doubling.orbit->profile.reset();
-  for (Complex& multiplier : doubling.orbit->multipliers) multiplier *= multiplier;
-  return doubling;
-}
 
 class OrbitExplorer {
  public:
@@ -103,8 +78,8 @@ class OrbitExplorer {
   [[nodiscard]] bool leads_to(const Limit& limit, const Event& event) const {
     if (event.kind != (limit.type == Limit::Type::equilibrium ? Kind::hopf : Kind::period_doubling))
       return false;
-    return setting_.separation(
-               limit.sample, event.kind == Kind::hopf ? as_orbit(event.sample) : event.sample) <= limit.reach;
+    return setting_.separation(limit.sample, event.kind == Kind::hopf ? end_sample(event) : event.sample) <=
+           limit.reach;
   }
 
   [[nodiscard]] const Origin* origin_at(const Limit& limit) const {
@@ -121,86 +96,80 @@ class OrbitExplorer {
     return event.kind == Kind::branch_point && found != origins_.end() ? &*found : nullptr;
   }
 
-  // Tells the two sides of a branch point apart.
-  [[nodiscard]] Vector direction_between(const Sample& from, const Sample& to) const {
-    const int n = setting_.model.size();
-    Vector direction(3 * n);
-    for (int state = 0; state < n; ++state) {
-      const double unit = 1 / setting_.box.scale(state, from.orbit->max[state]);
-      direction[state] = unit * (to.state[state] - from.state[state]);
-      direction[n + state] = unit * (to.orbit->min[state] - from.orbit->min[state]);
-      direction[2 * n + state] = unit * (to.orbit->max[state] - from.orbit->max[state]);
-    }
-    return direction / direction.norm();
-  }
-
-  // From an orbit in a face of the box, as when a species is absent, one side leads out of the box.
-  [[nodiscard]] bool leaves_the_box(const Sample& from, const Sample& to) const {
-    for (int state = 0; state < setting_.model.size(); ++state) {
-      const double slack = 1e-8 * setting_.box.width(state), lower = setting_.box.lower(state),
-                   upper = setting_.box.upper(state);
-      if (std::abs(from.state[state] - lower) < slack && to.state[state] < lower - slack) return true;
-      if (std::abs(from.state[state] - upper) < slack && to.state[state] > upper + slack) return true;
-    }
-    return false;
-  }
-
   void start_from(const Origin& origin) {
     const Event& event = origin.event;
     if (event.kind == Kind::period_doubling && static_cast<int>(origin.cascade.size()) > options_.doublings)
       return;
     const auto reached = [&](const LooseEnd& end) { return leads_to(end.limit, event); };
     if (std::any_of(loose_ends_.begin(), loose_ends_.end(), reached)) return;
-    const std::string name = name_in_words(event);
-    if (!event.simple || (event.kind == Kind::hopf &&
-                          (event.sample.hopf->multiplicity > 1 || event.sample.hopf->q.size() == 0))) {
-      diagram_.doubts.push_back(fmt::format(
-          "No orbits were followed from {}, which is not simple. --from-simulation can find stable ones.",
-          name));
-      return;
+    if (event.kind == Kind::hopf && event.sample.hopf->multiplicity > 1) {
+      start_from_multiple_hopf_point(origin);
+    } else if (!event.simple) {
+      doubt("No orbits were followed from {}, where several multipliers are on the unit circle.", event);
+    } else {
+      start_on_side(origin, 1);
+      if (event.kind == Kind::branch_point) start_on_side(origin, -1);
     }
-    for (const double side : {1.0, -1.0}) {
+  }
+
+  void doubt(fmt::format_string<std::string> sentence, const Event& event) {
+    diagram_.doubts.push_back(fmt::format(sentence, name_in_words(setting_, event)));
+  }
+
+  void start_from_multiple_hopf_point(const Origin& origin) {
+    doubt(
+        "More orbits than are shown may be born at {}, which is multiple. Of orbits that a symmetry maps "
+        "onto each other, one was followed.",
+        origin.event);
+    for (Departure& departure : leave_multiple_hopf_point(setting_, origin.event.sample)) {
       OrbitProblem problem(setting_);
-      const std::optional<Departure> departure =
-          event.kind == Kind::hopf              ? leave_hopf_point(problem, event.sample)
-          : event.kind == Kind::period_doubling ? leave_doubling(problem, event)
-                                                : leave_branch_point(problem, event, side);
-      if (!departure) {
-        diagram_.doubts.push_back(
-            fmt::format("The orbits born at {} could not be started, and are missing.", name));
-        return;
+      problem.start_at(departure.mesh, departure.point);
+      if (const std::optional<Trace> found = trace_from(origin, problem, departure)) add_born(origin, *found);
+    }
+  }
+
+  // Right next to a degenerate origin the equations may be too close to singular. Then it starts farther out.
+  void start_on_side(const Origin& origin, double side) {
+    std::optional<Trace> best;
+    for (const Approach approach : {Approach::adjacent, Approach::distant}) {
+      OrbitProblem problem(setting_);
+      const std::optional<Departure> departure = leave(problem, origin.event, side, approach);
+      if (!departure) continue;
+      std::optional<Trace> found = trace_from(origin, problem, *departure);
+      if (!found) return;
+      if (!departure->is_adjacent) {
+        found->doubts.push_back(
+            fmt::format("Bifurcations right next to {} may be missing from the branch born there.",
+                        name_in_words(setting_, origin.event)));
       }
-      follow_from(origin, problem, *departure);
-      if (event.kind != Kind::branch_point) return;
+      const bool failed_early = found->stalled && found->samples.size() < 30;
+      if (!best || !failed_early) best = std::move(found);
+      if (!failed_early) break;
     }
+    if (best) return add_born(origin, *best);
+    doubt("The orbits born at {} could not be started, and are missing.", origin.event);
   }
 
-  [[nodiscard]] std::string name_in_words(const Event& event) const {
-    const char* kind = event.kind == Kind::hopf              ? "Hopf point"
-                       : event.kind == Kind::period_doubling ? "period doubling"
-                                                             : "branch point";
-    return fmt::format("the {} at {}", kind, setting_.place(event.sample));
-  }
-
-  static Sample end_sample(const Event& event) {
-    if (event.kind == Kind::branch_point) return event.sample;
-    return event.kind == Kind::hopf ? as_orbit(event.sample) : run_twice(event.sample);
-  }
-
-  void follow_from(const Origin& origin, OrbitProblem& problem, const Departure& departure) {
+  // Nothing if the branch lies outside the diagram, or is known.
+  std::optional<Trace> trace_from(const Origin& origin, OrbitProblem& problem, const Departure& departure) {
     const Sample first = problem.sample(departure.point.u, {});
-    if (first.parameters[0] < setting_.axes[0].lower || first.parameters[0] > setting_.axes[0].upper) return;
+    if (first.parameters[0] < setting_.axes[0].lower || first.parameters[0] > setting_.axes[0].upper)
+      return std::nullopt;
     if (origin.event.kind == Kind::branch_point) {
-      const Vector direction = direction_between(origin.event.sample, first);
+      const Vector direction = direction_between(setting_, origin.event.sample, first);
       const auto same_side = [&](const Vector& arrival) { return arrival.dot(direction) > 0.5; };
-      if (leaves_the_box(origin.event.sample, first) ||
+      if (leaves_the_box(setting_, origin.event.sample, first) ||
           std::any_of(origin.arrivals.begin(), origin.arrivals.end(), same_side))
-        return;
+        return std::nullopt;
     }
+    return trace(problem, departure.point, departure.distance, false);
+  }
+
+  void add_born(const Origin& origin, const Trace& trace) {
     Trace birth;
     birth.samples = {end_sample(origin.event)};
-    birth.ending = {Ending::Cause::observer, "born at " + name_in_words(origin.event)};
-    add_branch(birth, trace(problem, departure.point, departure.distance, false), origin.cascade);
+    birth.ending = {Ending::Cause::observer, "born at " + name_in_words(setting_, origin.event)};
+    add_branch(birth, trace, origin.cascade);
   }
 
   Trace trace(OrbitProblem& problem, const CurvePoint& start, double first_step, bool may_close) {
@@ -279,12 +248,12 @@ class OrbitExplorer {
       }
     }
     ++branches_;
-    if (options_.report) options_.report(branches_, 0);
   }
 
   void add_event(const Event& event, const Trace& trace, int branch, std::vector<double> cascade) {
     if (Origin* known = known_branch_point(event); known != nullptr && &event == &trace.events.back()) {
-      known->arrivals.push_back(direction_between(event.sample, trace.samples[trace.samples.size() - 2]));
+      known->arrivals.push_back(
+          direction_between(setting_, event.sample, trace.samples[trace.samples.size() - 2]));
       return;
     }
     if (is_listed(diagram_, setting_, event, branch)) return;
@@ -335,7 +304,7 @@ class OrbitExplorer {
     const Origin* origin = origin_at(end.limit);
     if (origin == nullptr) return;
     Branch& branch = diagram_.branches[end.branch];
-    branch.ends[end.end] = "ended at " + name_in_words(origin->event);
+    branch.ends[end.end] = "ended at " + name_in_words(setting_, origin->event);
     branch.samples.insert(end.end == 0 ? branch.samples.begin() : branch.samples.end(),
                           end_sample(origin->event));
   }

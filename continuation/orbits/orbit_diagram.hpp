@@ -16,7 +16,7 @@ struct OrbitOptions {
   Accuracy accuracy{};
   std::optional<int> normalize{};  // see hopf_normal_form
   Cancelled cancelled{};
-  std::function<void(double done, double total)> report{};  // from any thread; the total may be zero
+  std::function<void(double done, double total)> report{};  // of the work on a plane, from any thread
 };
 
 // Adds the branches, their special points and any doubts to a diagram of equilibria in one parameter.

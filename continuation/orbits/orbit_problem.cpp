@@ -25,9 +25,9 @@ LoopOptions OrbitProblem::loop_options() const {
   }
   options.smallest_step = 1e-8;
   options.largest_step = 0.04;
-  options.largest_turn = 0.25;
+  options.largest_turn = 0.3;
   options.tolerance = std::clamp(0.01 * setting.accuracy.tolerance, 1e-11, 1e-9);
-  options.most_steps = 3000;
+  options.most_steps = 10000;
   options.detect_closure = false;  // the mesh and the phase differ after a lap
   options.cancelled = setting.cancelled;
   return options;
@@ -160,7 +160,7 @@ double OrbitProblem::excess(const Vector& u) const {
 
 // The count is even, so that an orbit with a half-period symmetry gets a mesh with the same.
 std::optional<Mesh> OrbitProblem::better_mesh(const Vector& u) {
-  const double tolerance = std::max(setting_->accuracy.tolerance, 1e-9);
+  const double tolerance = std::clamp(setting_->accuracy.tolerance, 1e-9, 3e-6);
   if (last_check_ > 30 * tolerance) strictness_ = std::max(0.3 * strictness_, 0.01);
   if (last_check_ < 3 * tolerance) strictness_ = std::min(1.5 * strictness_, 1.0);
 

@@ -124,12 +124,15 @@ class Tracer {
 
   void explain_failure() {
     const Sample& last = trace_.samples.back();
-    trace_.limit = watch_.explain_failure(last);
+    trace_.stalled = true;
+    trace_.limit = watch_.explain_failure(last, trace_.last.mesh, trace_.last.point.u);
     if (trace_.limit) {
-      trace_.ending = {Ending::Cause::observer, trace_.limit->reason};
-    } else {
-      trace_.ending.reason += fmt::format(" ({}, period {:.6g})", setting_.place(last), last.orbit->period);
+      trace_.ending = {Ending::Cause::cap, trace_.limit->reason};
+      return;
     }
+    trace_.ending.reason += fmt::format(
+        " ({}, period {:.6g}{})", setting_.place(last), last.orbit->period,
+        setting_.model.is_smooth() ? "" : "; a steep tanh in place of a step or a corner may help");
   }
 
   [[nodiscard]] std::string stretch(const Sample& a, const Sample& b) const {
@@ -167,6 +170,10 @@ class Tracer {
                       count,
                       stretch(*std::find_if(samples.begin(), samples.end(), flagged),
                               *std::find_if(samples.rbegin(), samples.rend(), flagged))));
+    }
+    if (trace_.ending.cause == Ending::Cause::cap) {
+      trace_.doubts.push_back(fmt::format("The orbits {} go on, but were followed no further: the branch {}.",
+                                          stretch(samples.front(), samples.back()), trace_.ending.reason));
     }
     if (!coarse_.empty()) {
       trace_.doubts.push_back(fmt::format("The mesh does not meet the tolerance for {} orbits, {}.",

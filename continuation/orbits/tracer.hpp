@@ -29,6 +29,7 @@ struct Trace {
   std::vector<Event> events;
   std::vector<Sample> sightings;  // on the watched lines
   Ending ending;
+  bool stalled = false;  // even if the limit explains it
   std::optional<Limit> limit;
   MeshedPoint last;
   std::vector<std::string> doubts;

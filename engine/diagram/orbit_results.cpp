@@ -22,7 +22,7 @@ struct StoredProfile {
   bool is_marked = false, is_unstable = false;
 };
 
-std::string axis_name(const model::Model& model, const Diagram& diagram, std::size_t axis) {
+std::string varied_name(const model::Model& model, const Diagram& diagram, std::size_t axis) {
   return model.parameter_names()[diagram.axes[axis].parameter];
 }
 
@@ -57,7 +57,7 @@ StoredProfile store_profile(const model::Model& model, const Diagram& diagram, c
                       {"degree", std::int64_t{orbit.mesh.degree}}};
   std::string legend = label + ":";
   for (std::size_t k = 0; k < diagram.axes.size(); ++k) {
-    const std::string name = axis_name(model, diagram, k);
+    const std::string name = varied_name(model, diagram, k);
     table.attributes[parameter_key(name).name] = point.sample.parameters[k];
     legend += fmt::format("{} {} = {:.6g}", k > 0 ? "," : "", model::display_name(name),
                           point.sample.parameters[k]);
@@ -130,7 +130,7 @@ void add_profile_figures(const model::Model& model, std::vector<StoredProfile> p
 }
 
 void add_period_figure(const model::Model& model, const Diagram& diagram, Result& result) {
-  const std::string name = axis_name(model, diagram, 0), column = parameter_key(name).name;
+  const std::string name = varied_name(model, diagram, 0), column = parameter_key(name).name;
   Panel panel{
       .x = {.label = model::display_name(name), .range = {{diagram.axes[0].lower, diagram.axes[0].upper}}},
       .y = {.label = "period"}};
@@ -181,8 +181,8 @@ void say_accumulations(const model::Model& model, const Diagram& diagram, Result
         "The period doublings accumulate near {} = {:.6g} ± {:.1g}, if the cascade goes on as Feigenbaum's "
         "does: of its {} "
         "doublings, the last gaps shrink by a factor of {:.3g}, and his constant is 4.669.",
-        axis_name(model, diagram, 0), limit, coefficient_of(point, "accumulation_error"), number,
-        coefficient_of(point, "feigenbaum_ratio"));
+        model::display_name(varied_name(model, diagram, 0)), limit,
+        coefficient_of(point, "accumulation_error"), number, coefficient_of(point, "feigenbaum_ratio"));
     if (std::find(said.begin(), said.end(), sentence) == said.end()) result.say(said.emplace_back(sentence));
   }
 }

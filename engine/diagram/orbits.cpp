@@ -35,10 +35,10 @@ orbits::OrbitOptions read_orbit_options(const Options& options) {
   read.doublings = options.integer("doublings", 0, 10).value_or(read.doublings);
   if (const std::optional<Snippet> mesh = options.text("mesh")) read_mesh(*mesh, read.accuracy);
   if (const std::optional<double> tolerance = options.number("orbit-tolerance")) {
-    if (!(*tolerance >= 1e-11 && *tolerance <= 1e-3)) {
+    if (!(*tolerance >= 1e-11 && *tolerance <= 1e-4)) {
       throw InputError(
           options.text("orbit-tolerance")->start,
-          fmt::format("--orbit-tolerance must lie between 1e-11 and 1e-3, but got {}.", *tolerance));
+          fmt::format("--orbit-tolerance must lie between 1e-11 and 1e-4, but got {}.", *tolerance));
     }
     read.accuracy.tolerance = *tolerance;
   }
@@ -105,20 +105,23 @@ void check_orbit_options(const Options& options) { read_orbit_options(options); 
 void add_orbits(const model::Model& model, const Options& options, const Context& context,
                 continuation::Diagram& diagram) {
   if (!asks_for_orbits(options)) return;
-  const bool is_plane = diagram.axes.size() == 2;
+
   orbits::OrbitOptions wanted = read_orbit_options(options);
   if (const std::optional<Snippet> name = options.text("normalize"))
     wanted.normalize = model.state_index(*name);
-  wanted.cancelled = [&] { return context.cancelled(); };
-  wanted.report = [&](double done, double total) {
-    context.report("Orbits", done, total, is_plane ? "searches" : "branches");
-  };
   if (options.flag("from-simulation")) wanted.guess = simulated_orbit(model, context, diagram.doubts);
-  if (is_plane) {
+  if (diagram.axes.size() == 2) {
+    wanted.cancelled = [&] { return context.cancelled(); };
+    wanted.report = [&](double done, double total) { context.report("Orbits", done, total, "searches"); };
     orbits::add_orbit_curves(model, wanted, diagram);
-  } else {
-    orbits::add_orbit_branches(model, wanted, diagram);
+    return;
   }
+  double steps = 0;
+  wanted.cancelled = [&] {
+    context.report("Orbits", ++steps, 0, "steps");
+    return context.cancelled();
+  };
+  orbits::add_orbit_branches(model, wanted, diagram);
 }
 
 }  // namespace lagfold::engine

@@ -191,6 +191,23 @@ TEST(SlowOrbitBranch, KeepsASmallMultiplierBesideAHugeOne) {
   }
 }
 
+// Three equal neurons that inhibit each other. Their equal swings show a wave that rotates.
+TEST(SlowOrbitBranch, FindsRotatingAndStandingWavesAtAMultipleHopfPoint) {
+  const model::Model model = make_model(
+      "S(u) = tanh(u)\nx' = -x + a*(S(y(t - 2)) + S(z(t - 2)))\ny' = -y + a*(S(z(t - 2)) + S(x(t - 2)))\n"
+      "z' = -z + a*(S(x(t - 2)) + S(y(t - 2)))",
+      {{"a", 1.45}});
+  const Diagram diagram = orbits_of(model, {0, 1.45, 1.56, {1.55}});
+  int rotating = 0, standing = 0;
+  for (const SpecialPoint& mark : points_of(diagram, Kind::mark)) {
+    const Vector& peaks = mark.sample.orbit->max;
+    ++(peaks.maxCoeff() - peaks.minCoeff() < 1e-7 ? rotating : standing);
+  }
+  EXPECT_EQ(rotating, 1);
+  EXPECT_EQ(standing, 2);
+  EXPECT_THAT(diagram.doubts, ::testing::Contains(HasSubstr("multiple")));
+}
+
 TEST(SlowOrbitBranch, IsUnchangedByTheUnitsOfTheStates) {
   const Diagram huge = orbits_of(stored_model("badly_scaled"), {3, 0.5, 2, {1.8}}, {}, {4e8, 4e-8});
   const model::Model plain = make_model("N' = 1.5*N*(1 - N(t - tau))\nc' = N - c", {{"tau", 0.5}});

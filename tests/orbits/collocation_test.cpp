@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <lagfold/continuation/orbits/cascade.hpp>
+#include <lagfold/continuation/orbits/hessenberg.hpp>
 #include <lagfold/continuation/orbits/orbit_problem.hpp>
 
 #include "support/models.hpp"
@@ -109,6 +110,30 @@ TEST(LeadingEigenvalues, FindsATripleEigenvalueThreeTimes) {
   const auto values = LeadingEigenvalues().find(apply, Vector::Unit(diagonal.size(), 0), 0.6, true);
   ASSERT_TRUE(values && values->size() > 4);
   for (int k = 0; k < 5; ++k) EXPECT_NEAR(std::abs((*values)[k] - diagonal[k + 1]), 0, 1e-10);
+}
+
+TEST(EigenvaluesInPlace, AgreeWithTheLibrary) {
+  Noise noise;
+  for (int size = 1; size < 24; size += size < 6 ? 1 : 8) {
+    Matrix full(size, size), cycle = Matrix::Zero(size, size);
+    for (int k = 0; k < full.size(); ++k) full(k) = noise();
+    for (int k = 0; k < size; ++k) cycle((k + 1) % size, k) = 1;
+    for (Matrix* matrix : {&full, &cycle}) {
+      const ComplexVector expected = spectra::eigenvalues(*matrix).value();
+      const std::vector<Complex> found = eigenvalues_in_place(matrix->data(), size);
+      ASSERT_EQ(found.size(), size);
+      for (const Complex value : expected) EXPECT_LT(distance_to(found, value), 1e-12);
+    }
+  }
+}
+
+// A ring of twelve, whose sweeps skip the zeros of its responses.
+TEST(PeriodicSolver, InvertsTheDerivativeOfASparseNetwork) {
+  std::string equations;
+  for (int k = 0; k < 12; ++k)
+    equations += fmt::format("x{0}' = -x{0} + tanh(x{1}(t - tau))\n", k, (k + 1) % 12);
+  const model::Model model = testing::make_model(equations, {{"tau", 1}});
+  for (const double tau : {0.3, 2.0}) EXPECT_LT(solver_error(model, uneven_mesh(9, 3), tau, 6), 1e-6);
 }
 
 TEST(Accumulation, MatchesTheLogisticMap) {
