@@ -62,10 +62,8 @@ Result run_simulation(const model::Model& model, const Options& options, const C
 
   course.aim_at(until);
   for (unsigned attempts = 0; course.status() == simulation::Status::running; ++attempts) {
-    if (attempts % 64 == 0) {
-      if (context.cancelled()) break;
-      context.report("Simulating", course.time(), until, "time units");
-    }
+    if (context.cancelled()) break;
+    if (attempts % 64 == 0) context.report("Simulating", course.time(), until, "time units");
     if (integrator.attempt() == 0) continue;
     record.observe();
     trajectory.observe();

@@ -32,7 +32,7 @@ std::vector<int> listed_indices(const Options& options, std::string_view name, L
 }
 
 int read_exponent_count(const model::Model& model, const Options& options) {
-  const int count = options.integer("lyapunov", 1, 1000).value_or(0);
+  const int count = options.integer("lyapunov", 1, std::max(100, model.size())).value_or(0);
   const bool has_delay = std::ranges::max(model.checked_lags(model.parameters())) > 0;
   if (!has_delay && count > model.size()) {
     throw InputError(options.text("lyapunov")->start,

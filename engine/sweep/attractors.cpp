@@ -112,16 +112,15 @@ class AttractorMeasure final : public Measure {
     if (has_basins_) {
       result.figures.push_back({"basins",
                                 "Basins of attraction",
-                                "Where each start leads. Blank cells are undecided, or failed." + canvas.note,
+                                "Where each start leads. Blank cells are undecided, or failed.",
                                 {canvas.regions("basin", basins_.names())}});
     }
-    result.figures.push_back({"attractors",
-                              "Attractors",
-                              "What a simulation settles on." + canvas.note,
-                              {canvas.regions("region", names)}});
+    result.figures.push_back(
+        {"attractors", "Attractors", "What a simulation settles on.", {canvas.regions("region", names)}});
+    result.figures.back().panels[0].layers[0].colour = Colour::grey;  // for the steady cells
     result.figures.push_back({"lyapunov",
                               "The " + exponent,
-                              "It is positive in chaos." + canvas.note,
+                              "It is positive in chaos.",
                               {canvas.heat_map("lyapunov", exponent, true)}});
   }
 
@@ -251,7 +250,7 @@ class AttractorMeasure final : public Measure {
     exponent.layers[0].colour = Colour::black;
     return {state == shown_.front() ? "orbit-diagram" : "orbit-diagram-" + name,
             "Orbit diagram",
-            "The local extrema on the attractor, and its largest Lyapunov exponent." + canvas.note,
+            "The local extrema on the attractor, and its largest Lyapunov exponent.",
             {extrema, exponent}};
   }
 

@@ -12,11 +12,10 @@ Canvas::Canvas(const Grid& grid) {
       axes.insert(axes.begin(), *axis);
       cells *= axis->count;
     } else {
-      note += fmt::format("{} {} = {:.6g}", note.empty() ? " At" : ",", axis->label(), axis->value(0));
+      fixed += fmt::format("{}{} = {:.6g}", fixed.empty() ? "" : ", ", axis->label(), axis->value(0));
     }
   }
-  table = note.empty() ? "sweep" : "slice";
-  if (!note.empty()) note += ".";
+  table = fixed.empty() ? "sweep" : "slice";
 }
 
 FigureAxis Canvas::figure_axis(int k) const {

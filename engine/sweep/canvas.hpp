@@ -27,7 +27,7 @@ struct Canvas {
   std::vector<GridAxis> axes;
   std::int64_t cells = 1;
   std::string table;  // "sweep", or "slice" if that has other axes too
-  std::string note;   // to end a caption with
+  std::string fixed;  // those other axes, as in "d = 0.05"
 };
 
 }  // namespace lagfold::engine::sweep

@@ -102,6 +102,9 @@ class Collector {
                                    finished_, grid.cells);
     }
     measure_->conclude(canvas_, result);
+    for (Figure& figure : result.figures) {
+      if (!canvas_.fixed.empty()) figure.title += " at " + canvas_.fixed;
+    }
   }
 
  private:

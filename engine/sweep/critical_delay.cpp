@@ -77,8 +77,7 @@ class CriticalDelayMeasure final : public Measure {
          "no equilibrium in the box"},
         counts_));
 
-    const std::string caption =
-        "The first delay at which a pair of roots crosses the imaginary axis." + canvas.note;
+    const std::string caption = "The first delay at which a pair of roots crosses the imaginary axis.";
     const auto panel = [&](const char* column, const std::string& label, bool is_signed) {
       return canvas.is_plane() ? canvas.heat_map(column, label, is_signed)
                                : canvas.curve(column, label, is_signed);
@@ -90,7 +89,7 @@ class CriticalDelayMeasure final : public Measure {
     result.figures.push_back(
         {"hopf-coefficients",
          "The Hopf point at the first critical delay",
-         "The side of the orbits, their stability and the trend of their period." + canvas.note,
+         "The side of the orbits, their stability and the trend of their period.",
          {panel("mu2", "μ₂", true), panel("beta2", "β₂", true), panel("T2", "T₂", true)}});
   }
 

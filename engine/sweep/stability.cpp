@@ -78,17 +78,17 @@ class StabilityMeasure final : public Measure {
     const std::string growth = "rightmost Re λ";
     Figure figure{.name = "stability", .title = "Stability of the equilibrium"};
     if (canvas.is_plane()) {
-      figure.caption = "Stability by the count of characteristic roots." + canvas.note;
+      figure.caption = "Stability by the count of characteristic roots.";
       figure.panels = {canvas.regions("region", std::move(names))};
       result.figures.push_back(figure);
       result.figures.push_back({"rightmost",
                                 "The rightmost root",
-                                "Its real part." + canvas.note,
+                                "Its real part.",
                                 {canvas.heat_map("rightmost_re", growth, true)}});
       return;
     }
     const std::string& state = model_.state_names().front();
-    figure.caption = "The equilibrium, and the real part of its rightmost root." + canvas.note;
+    figure.caption = "The equilibrium, and the real part of its rightmost root.";
     figure.panels = {canvas.curve(state_key(state).name, model::display_name(state)),
                      canvas.curve("rightmost_re", growth, true)};
     figure.panels[0].layers[0].dashed_by = "unstable";
