@@ -19,7 +19,7 @@ Words operator+(Words first, const Words& second) {
   return first;
 }
 
-Words chart(const std::string& count = "200") {
+Words chart(const std::string& count = "400") {
   return {"sweep",     model_path("two_predators"),
           "--vary",    "tau=0.05:2:" + count,
           "--vary",    "gamma=0.05:0.3:" + count,
@@ -59,7 +59,7 @@ std::size_t fingerprint_of_run(const Words& words) {
 
 Words program() { return {program_path()}; }
 
-// Waits until a checkpoint holds a few blocks.
+// Waits until a checkpoint holds a few blocks. The run must be slow enough to be caught: one thread.
 fs::path growing_checkpoint(const Scratch& folder) {
   for (int tries = 0; tries < 60'000; ++tries, std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
     for (const std::string& name : folder.files()) {
@@ -109,7 +109,7 @@ TEST(SlowRunning, ThreadsChangeNoBit) {
 
 TEST(SlowRunning, ResumesAfterAKillAndATornRecord) {
   const Scratch folder;
-  Child child(program() + chart(), folder.path());
+  Child child(program() + chart() + Words{"--threads", "1"}, folder.path());
   const fs::path checkpoint = growing_checkpoint(folder);
   child.signal(SIGKILL);
   ASSERT_EQ(child.wait().status, 128 + SIGKILL);
@@ -123,7 +123,7 @@ TEST(SlowRunning, ResumesAfterAKillAndATornRecord) {
 
 TEST(SlowRunning, RefusesASecondRunAndResumesAfterCtrlC) {
   const Scratch folder;
-  Child child(program() + chart(), folder.path());
+  Child child(program() + chart() + Words{"--threads", "1"}, folder.path());
   growing_checkpoint(folder);
   child.signal(SIGSTOP);
   const Finished second = run_lagfold(chart(), folder);
