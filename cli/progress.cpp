@@ -52,24 +52,25 @@ std::string duration_text(double seconds) {
 
 std::string progress_line(const TaskState& state, int width) {
   const bool bounded = state.total > 0;
-  std::string figures = amount_text(state.done);
-  if (bounded) figures += " of " + amount_text(state.total);
-  figures += " " + state.unit;
-  if (state.rate > 0) figures += ", " + amount_text(state.rate) + "/s";
-  if (state.rate > 0 && state.done < state.total) {
-    figures += ", " + duration_text((state.total - state.done) / state.rate) + " left";
-  }
   const double share = bounded ? std::clamp(state.done / state.total, 0.0, 1.0) : 0;
-  if (bounded) figures = fmt::format("{:.0f}%  {}", std::floor(100 * share), figures);
+  const std::string percent = bounded ? fmt::format("{:.0f}%  ", std::floor(100 * share)) : "";
+  const std::string count =
+      amount_text(state.done) + (bounded ? " of " + amount_text(state.total) : "") + " " + state.unit;
+  std::string pace = state.rate > 0 ? amount_text(state.rate) + "/s" : "";
+  if (state.rate > 0 && state.done < state.total)
+    pace += ", " + duration_text((state.total - state.done) / state.rate) + " left";
+  const std::string all_figures = percent + count + (pace.empty() ? "" : ", " + pace);
 
-  std::string line = state.task + ": " + figures;
-  if (width == 0) return line;
-  if (const int bar = std::min(30, width - io::display_width(line) - 4); bounded && bar >= 5) {
+  // Where the line is short of room, the count gives way to the bar.
+  for (const std::string& figures : {all_figures, percent + pace}) {
+    const int bar = std::min(30, width - io::display_width(state.task + figures) - 5);
+    if (!bounded || bar < 10) continue;
     const auto filled = static_cast<int>(share * bar);
-    line = fmt::format("{} [{}{}] {}", state.task, std::string(filled, '#'), std::string(bar - filled, '.'),
+    return fmt::format("{} [{}{}] {}", state.task, std::string(filled, '#'), std::string(bar - filled, '.'),
                        figures);
   }
-  return io::wrap(line, width - 1).front();  // a line that wraps could not be overwritten
+  const std::string line = state.task + ": " + all_figures;
+  return width == 0 ? line : io::wrap(line, width - 1).front();  // a line that wraps could not be overwritten
 }
 
 ConsoleProgress::ConsoleProgress()

@@ -19,9 +19,11 @@ struct Series {
   std::string data{};
 };
 
+inline constexpr double no_colour = 0xFF000000;  // gnuplot's top byte is transparency
+
 // A matrix of equal cells, from the lower left. The coordinates are straight: see Scale.
 struct Raster {
-  bool coloured = false;  // the entries are 0xRRGGBB, or −1 for none, rather than values
+  bool coloured = false;  // the entries are 0xRRGGBB, or `no_colour`, rather than values
   Spot first{}, step{};
   std::string data{};
 };

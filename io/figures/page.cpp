@@ -75,7 +75,7 @@ std::string Pen::words() const {
 int category_colour(std::size_t number) {
   // After Paul Tol's light scheme, with some more for long lists.
   constexpr std::array colours{0xA9CBEA, 0xF5B5A0, 0xF1E3A2, 0x8AD3BD, 0xF7C9DD, 0xC3B4E0, 0xD2DD7E,
-                               0xBDEBFF, 0xD8B68A, 0x7FA6C9, 0xDB8F8F, 0x9DB88A, 0xABABAB};
+                               0xB9687C, 0xD8B68A, 0x7FA6C9, 0xBDEBFF, 0x9DB88A, 0xABABAB};
   return colours.at(number % colours.size());
 }
 

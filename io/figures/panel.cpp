@@ -60,10 +60,15 @@ std::string plane_commands(const engine::Panel& panel, const Drawing& drawing, c
   if (panel.y.zero_line && frame.y.lower < 0 && frame.y.upper > 0)
     text += "set arrow from graph 0, first 0 to graph 1, first 0" + std::string(grey);
   if (!drawing.rasters.empty()) {
-    // An image has equal pixels, so it lies on second axes that are never logarithmic.
-    text += fmt::format("set x2range [{}:{}]; set y2range [{}:{}]; set border front\n",
-                        frame.x.straight(frame.x.lower), frame.x.straight(frame.x.upper),
-                        frame.y.straight(frame.y.lower), frame.y.straight(frame.y.upper));
+    // An image has equal pixels, so it lies on second axes that count them and are never logarithmic.
+    const Raster& raster = drawing.rasters.front();
+    const auto range = [](const Scale& scale, double first, double step) {
+      return fmt::format("[{}:{}]", (scale.straight(scale.lower) - first) / step,
+                         (scale.straight(scale.upper) - first) / step);
+    };
+    text += fmt::format("set x2range {}; set y2range {}; set border front\n",
+                        range(frame.x, raster.first.x, raster.step.x),
+                        range(frame.y, raster.first.y, raster.step.y));
   }
   return text;
 }
@@ -74,7 +79,8 @@ std::string space_commands(const engine::Panel& panel, const Frame& frame) {
          axis_commands("y", frame.y, choose_ticks(frame.y, length, false)) +
          axis_commands("z", frame.z, choose_ticks(frame.z, length, false)) +
          fmt::format(
-             "set view {}, {}; set xyplane 0; set border 127 back; set grid xtics ytics ztics vertical lt 1 "
+             "set view {}, {}; set xyplane 0; set surface explicit; set border 127 back; set grid xtics "
+             "ytics ztics vertical lt 1 "
              "lw 0.5 lc "
              "rgb '#DDDDDD' dt 1\n"
              "set xtics offset 0, -0.4; set ytics left offset 0.3, -0.2\n"
@@ -107,12 +113,16 @@ std::string plot_command(const Drawing& drawing, DataFile& data) {
   };
   std::vector<std::string> clauses;
   for (const Raster& raster : drawing.rasters) {
-    const char* rest =
-        raster.coloured
-            ? "(byte($3, 16)):(byte($3, 8)):(byte($3, 0)):($3 < 0 ? 0 : 255) axes x2y2 with rgbalpha"
-            : "3 axes x2y2 with image";
-    clauses.push_back(fmt::format("{} matrix using ({} + {}*$1):({} + {}*$2):{}", add_block(raster.data),
-                                  raster.first.x, raster.step.x, raster.first.y, raster.step.y, rest));
+    // Expressions take gnuplot several times as long as plain columns, so only further images have them.
+    const Raster& base = drawing.rasters.front();
+    const std::string columns =
+        &raster == &base
+            ? "1:2:3"
+            : fmt::format("({} + {}*$1):({} + {}*$2):3", (raster.first.x - base.first.x) / base.step.x,
+                          raster.step.x / base.step.x, (raster.first.y - base.first.y) / base.step.y,
+                          raster.step.y / base.step.y);
+    clauses.push_back(fmt::format("{} matrix using {} axes x2y2 with {}", add_block(raster.data), columns,
+                                  raster.coloured ? "rgbalpha" : "image"));
   }
   for (const Style style : {Style::dots, Style::line, Style::markers}) {
     for (const auto& [pen, block] : drawing.series) {

@@ -50,7 +50,7 @@ struct Sampling {
 // Turns the numbers of categories into colours, and enters those that occur in the legend.
 void colour_categories(const engine::Layer& layer, std::vector<double>& pixels,
                        const std::vector<bool>& occurs, Legend& legend) {
-  std::vector<int> colours(layer.categories.size(), -1);
+  std::vector<double> colours(layer.categories.size(), no_colour);
   for (std::size_t k = 0; k < colours.size(); ++k) {
     if (layer.categories[k].empty()) continue;
     colours[k] =
@@ -59,7 +59,7 @@ void colour_categories(const engine::Layer& layer, std::vector<double>& pixels,
   for (double& pixel : pixels) {
     pixel = pixel >= 0 && pixel < static_cast<double>(colours.size())
                 ? colours[static_cast<std::size_t>(pixel)]
-                : -1;
+                : no_colour;
   }
 }
 
@@ -96,7 +96,8 @@ void add_raster(const ResultView& result, const engine::Layer& layer, Drawing& d
       layer.style == engine::Layer::Style::categories, {across.first, up.first}, {across.step, up.step}};
   if (raster.coloured) colour_categories(layer, pixels, occurs, legend);
   for (std::size_t k = 0; k < pixels.size(); ++k) {
-    raster.data += std::isnan(pixels[k]) ? "NaN" : fmt::format("{:.9g}", pixels[k]);
+    raster.data +=
+        std::isnan(pixels[k]) ? "NaN" : fmt::format("{:.{}g}", pixels[k], raster.coloured ? 10 : 7);
     raster.data += (k + 1) % across.chosen.size() == 0 ? '\n' : ' ';
   }
   drawing.rasters.push_back(std::move(raster));

@@ -129,7 +129,7 @@ FigureScript figure_script(const ResultView& result, const engine::Figure& figur
   text += terminal_command(style.format, page);
   text += fmt::format("set output {}\ndata = {}\n", file_literal(figure_file), file_literal(data_file));
   text +=
-      "byte(colour, shift) = int(abs(colour)) >> shift & 255\n"
+
       "set dashtype 2 (6, 6); set border lw 0.8; set tics out nomirror scale 0.6, 0.3; set minussign; set "
       "clip two\n"
       "unset key; unset colorbox; set multiplot\n\n# The title and the legend\n";

@@ -110,7 +110,10 @@ class CurveTracer {
       return;
     }
     std::string& data = data_of(drawing_, pen_of(layer_, layer_.dashed || unstable));
-    if (!joined_ || unstable != was_unstable_) {
+    // In three dimensions gnuplot gives each piece as much memory as the first.
+    const bool too_long = drawing_.frame.spatial && ++piece_length_ > 100;
+    if (!joined_ || unstable != was_unstable_ || too_long) {
+      piece_length_ = 0;
       start_piece(data);
       data += data_line(drawing_.frame, from.point);
     }
@@ -127,7 +130,7 @@ class CurveTracer {
   std::optional<Vertex> anchor_,
       skipped_;  // the last one drawn to, and a later one too near it to matter yet
   std::deque<std::pair<Spot, Spot>> fresh_dashes_;
-  std::size_t rows_ = 0;
+  std::size_t rows_ = 0, piece_length_ = 0;
   bool joined_ = false, was_unstable_ = false, drew_ = false;
 };
 
