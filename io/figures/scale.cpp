@@ -16,6 +16,7 @@ using engine::Layer;
 struct Extent {
   double least = HUGE_VAL, most = -HUGE_VAL;
   bool tight = false;  // a raster fills its panel
+  bool whole = false;
 
   void include(double coordinate) {
     if (!(std::abs(coordinate) < 1e300)) return;
@@ -50,6 +51,7 @@ void measure_layer(const ResultView& result, const engine::Panel& panel, const L
     }
     if (layer.style == Layer::Style::categories) return;
     const Field x(block, layer.x), y(block, layer.y), z(block, layer.z);
+    extents.y.whole = extents.y.whole || y.type() == engine::Column::Type::integer;
     const RowTest passes(block, layer.filters);
     for (std::size_t row = 0; row < block.table.rows(); ++row) {
       const double across = frame.x.straight(x.number(row)), up = frame.y.straight(y.number(row));
@@ -62,6 +64,7 @@ void measure_layer(const ResultView& result, const engine::Panel& panel, const L
 }
 
 void fit_scale(Scale& scale, const engine::FigureAxis& axis, Extent extent, double margin) {
+  scale.whole = extent.whole;
   if (axis.range) {
     const double from = scale.straight(axis.range->first), to = scale.straight(axis.range->second);
     if (std::isfinite(to - from) && from != to) {
@@ -189,6 +192,7 @@ Ticks choose_ticks(const Scale& scale, double length, bool abreast) {
   for (double decade = std::pow(10, std::floor(std::log10(span / 100)));; decade *= 10) {
     for (const double lead : {1, 2, 5}) {
       const double step = lead * decade;
+      if (scale.whole && step < 0.99) continue;
       Ticks ticks = ticks_by_step(scale, step);
       if (step / span * length < (abreast ? std::max(48.0, ticks.width + 16) : 28)) continue;
       if (!scale.logarithmic) return ticks;

@@ -14,6 +14,7 @@ namespace lagfold::io::figures {
 struct Scale {
   double lower = 0, upper = 1;
   bool logarithmic = false;
+  bool whole = false;  // it shows a count, so no tick stands between whole numbers
 
   // The coordinate in which the axis is uniform. It is not finite for a value that cannot be shown.
   [[nodiscard]] double straight(double value) const { return logarithmic ? std::log10(value) : value; }
