@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <lagfold/engine/delays/critical_delays.hpp>
+#include <lagfold/engine/selection.hpp>
 #include <lagfold/engine/verify/kinds.hpp>
 #include <lagfold/engine/verify/point.hpp>
 #include <lagfold/engine/verify/subject.hpp>
@@ -15,6 +17,30 @@ namespace {
 using continuation::Axis;
 using continuation::Diagram;
 using continuation::SpecialPoint;
+
+// Where the parameter only lengthens lags, the crossing frequencies give the Hopf points however long the
+// delay is. The diagram then has no branches.
+std::optional<Diagram> hopf_points_over(const Claim& claim, const Axis& axis) {
+  if (claim.model.enters_coefficients(axis.parameter)) return claimed_branch(claim, axis);
+  const model::Model model = within_windows(claim.model, {axis});
+  const auto state = claimed_equilibrium(claim, model);
+  if (!state) return std::nullopt;
+  CriticalDelays delays;
+  try {
+    delays =
+        critical_delays(model, axis, *state, {.hopf_coefficients = false, .cancelled = claim.cancelled()});
+  } catch (const InputError&) {
+    throw ComputationError("the range passes the limit of 100,000 crossings. Give 'vary' a narrow one.");
+  }
+  Diagram diagram{{axis}, {}, {}, delays.complete ? std::vector<std::string>() : delays.doubts};
+  for (const CriticalDelay& crossing : delays.crossings) {
+    continuation::Sample sample{.parameters = {crossing.delay}, .state = crossing.state};
+    sample.unstable = crossing.unstable_after - (crossing.direction > 0 ? 2 * crossing.multiplicity : 0);
+    sample.hopf = {.omega = crossing.omega, .slope = crossing.slope};
+    diagram.points.push_back({.kind = continuation::Kind::hopf, .sample = std::move(sample)});
+  }
+  return diagram;
+}
 
 // The parameter decides. The frequency only tells apart points that lie close together.
 double hopf_distance(const Claim& claim, const SpecialPoint& point) {
@@ -56,7 +82,7 @@ Finding judge_hopf(const Claim& claim) {
   for (const double factor : {1.5, 8.0}) {
     const bool is_last = claim.range || factor > 2;
     const Axis axis = window_around(claim, factor);
-    const std::optional<Diagram> diagram = claimed_branch(claim, axis);
+    const std::optional<Diagram> diagram = hopf_points_over(claim, axis);
     if (!diagram) return unanswered(claim, Verdict::refuted, "No such equilibrium was found.");
     const std::vector<const SpecialPoint*> points = points_of_kind(*diagram, continuation::Kind::hopf);
     Finding finding;

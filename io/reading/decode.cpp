@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include <lagfold/io/reading/decode.hpp>
+#include <lagfold/model/unicode.hpp>
 
 namespace lagfold::io {
 namespace {
@@ -47,17 +48,6 @@ Encoding detect_encoding(std::string_view bytes) {
   return {};
 }
 
-std::optional<std::u32string> from_utf8(std::string_view bytes) {
-  std::u32string codes;
-  for (std::size_t at = 0; at < bytes.size();) {
-    const auto [code, size] = character_at(bytes, at);
-    if (size == 0) return std::nullopt;
-    codes.push_back(code);
-    at += size;
-  }
-  return codes;
-}
-
 std::optional<std::u32string> from_wide_units(std::string_view bytes, const Encoding& encoding) {
   if (bytes.size() % encoding.unit != 0) return std::nullopt;
   std::u32string codes;
@@ -78,12 +68,29 @@ std::optional<std::u32string> from_wide_units(std::string_view bytes, const Enco
   return codes;
 }
 
-std::u32string from_windows_1252(std::string_view bytes) {
+char32_t from_windows_1252(char byte) {
+  const char32_t code = static_cast<unsigned char>(byte);
+  return code >= 0x80 && code < 0xA0 ? windows_1252[code - 0x80] : code;
+}
+
+// A file that two editors have worked on may be UTF-8 but for a few bytes. In a file that is all
+// Windows-1252, on the other hand, a few bytes may be UTF-8 by chance.
+std::u32string from_bytes(std::string_view bytes) {
   std::u32string codes;
-  for (const char byte : bytes) {
-    const char32_t code = static_cast<unsigned char>(byte);
-    codes.push_back(code >= 0x80 && code < 0xA0 ? windows_1252[code - 0x80] : code);
+  std::size_t sequences = 0, strays = 0;
+  for (std::size_t at = 0; at < bytes.size();) {
+    const auto [code, size] = model::character_at(bytes, at);
+    std::string again;
+    append_utf8(again, code);
+    const bool is_utf8 = is_scalar_value(code) && again == bytes.substr(at, size);
+    codes.push_back(is_utf8 ? code : from_windows_1252(bytes[at]));
+    at += is_utf8 ? size : 1;
+    sequences += is_utf8 && size > 1 ? 1 : 0;
+    strays += is_utf8 ? 0 : 1;
   }
+  if (strays <= sequences) return codes;
+  codes.resize(bytes.size());
+  std::ranges::transform(bytes, codes.begin(), from_windows_1252);
   return codes;
 }
 
@@ -126,22 +133,6 @@ std::string without_fence(std::string text) {
 
 }  // namespace
 
-Character character_at(std::string_view utf8, std::size_t offset) {
-  if (offset >= utf8.size()) return {};
-  const auto lead = static_cast<unsigned char>(utf8[offset]);
-  if (lead < 0x80) return {lead, 1};
-  const std::size_t size = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
-  if (lead < 0xC2 || lead > 0xF4 || offset + size > utf8.size()) return {};
-  char32_t code = lead & (0x7FU >> size);
-  for (std::size_t k = 1; k < size; ++k) {
-    const auto byte = static_cast<unsigned char>(utf8[offset + k]);
-    if ((byte & 0xC0) != 0x80) return {};
-    code = code << 6 | (byte & 0x3F);
-  }
-  const bool overlong = (size == 3 && code < 0x800) || (size == 4 && code < 0x10000);
-  return overlong || !is_scalar_value(code) ? Character{} : Character{code, size};
-}
-
 bool is_blank(char32_t code) {
   constexpr std::u32string_view others = U" \t\u00A0\u00AD\u202F\u205F\u2060\u3000\uFEFF";
   return (code >= 0x2000 && code <= 0x200F) || others.find(code) != std::u32string_view::npos;
@@ -151,8 +142,7 @@ std::shared_ptr<const Source> decode_text(std::string_view bytes, const std::str
   refuse_other_formats(bytes, name);
   const Encoding encoding = detect_encoding(bytes);
   bytes.remove_prefix(encoding.mark.size());
-  auto codes = encoding.unit == 1 ? from_utf8(bytes) : from_wide_units(bytes, encoding);
-  if (!codes && encoding.unit == 1 && encoding.mark.empty()) codes = from_windows_1252(bytes);
+  auto codes = encoding.unit == 1 ? from_bytes(bytes) : from_wide_units(bytes, encoding);
   if (!codes) {
     throw InputError(
         fmt::format("{} starts as UTF-{} text, but is damaged or cut short. Save it again as UTF-8.", name,

@@ -1,7 +1,6 @@
 // From the bytes of a file to text in UTF-8 with \n line ends.
 #pragma once
 
-#include <cstddef>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -13,13 +12,6 @@ namespace lagfold::io {
 // A byte-order mark gives the encoding. Without one it is UTF-16 if zero bytes alternate with others, UTF-8
 // if it is valid as such, and otherwise Windows-1252. Throws an InputError for what is not text.
 std::shared_ptr<const Source> decode_text(std::string_view bytes, const std::string& name);
-
-struct Character {
-  char32_t code = 0;
-  std::size_t size = 0;  // in bytes; zero at the end of the text, and where it is not UTF-8
-};
-
-Character character_at(std::string_view utf8, std::size_t offset);
 
 // A space of any width, a tab, or a mark that prints nothing.
 bool is_blank(char32_t code);

@@ -6,9 +6,9 @@
 #include <fmt/core.h>
 #include <toml++/toml.h>
 
-#include <lagfold/io/reading/decode.hpp>
 #include <lagfold/io/reading/document.hpp>
 #include <lagfold/io/reading/snippets.hpp>
+#include <lagfold/model/unicode.hpp>
 
 namespace lagfold::io {
 namespace {
@@ -72,7 +72,7 @@ class TomlConverter {
     Snippet snippet{"", toml_.place(std::min(at, written.size()))};
     for (std::size_t k = 0; k < content.size();) {
       const bool escaped = escapes && next_is("\\");
-      const std::size_t size = escaped ? std::max<std::size_t>(character_at(content, k).size, 1) : 1;
+      const std::size_t size = escaped ? std::max<std::size_t>(model::character_at(content, k).bytes, 1) : 1;
       append_at(snippet, content.substr(k, size), toml_.offsets[std::min(at, written.size() - 1)]);
       k += size;
       at += !escaped ? 1 : next_is("\\u") ? 6 : next_is("\\U") ? 10 : 2;

@@ -9,6 +9,7 @@
 #include <lagfold/io/reading/decode.hpp>
 #include <lagfold/io/reading/snippets.hpp>
 #include <lagfold/io/reading/tidy.hpp>
+#include <lagfold/model/unicode.hpp>
 
 namespace lagfold::io {
 namespace {
@@ -58,15 +59,15 @@ class Tidier {
             "point and no separators, as in 1234.5.");
   }
 
-  [[nodiscard]] char32_t peek() const { return character_at(text_, at_).code; }
-  void drop() { at_ += character_at(text_, at_).size; }
+  [[nodiscard]] char32_t peek() const { return model::character_at(text_, at_).code; }
+  void drop() { at_ += model::character_at(text_, at_).bytes; }
   void insert(std::string_view text) { append_at(tidy_, text, at_); }
   void replace(std::string_view text) {
     insert(text);
     drop();
   }
   void copy() {
-    for (const std::size_t end = at_ + character_at(text_, at_).size; at_ < end; ++at_)
+    for (const std::size_t end = at_ + model::character_at(text_, at_).bytes; at_ < end; ++at_)
       insert(text_.substr(at_, 1));
   }
   bool accept(char32_t code) {
@@ -167,7 +168,8 @@ class Tidier {
         fail_at(on_same_line ? at_ : opening,
                 fmt::format("expected ',' between the items of this list, and '{}' at its end.", closing));
       }
-      if (table && is_decimal_digit(text_[at_ - 1]) && is_decimal_digit(character_at(text_, at_ + 1).code))
+      if (table && is_decimal_digit(text_[at_ - 1]) &&
+          is_decimal_digit(model::character_at(text_, at_ + 1).code))
         fail_comma(at_);
       const std::size_t comma = tidy_.text.size();
       copy();
@@ -212,8 +214,8 @@ class Tidier {
   // How many of these quotes stand here in a row, up to five.
   [[nodiscard]] int quotes_here(std::u32string_view quotes) const {
     int count = 0;
-    for (std::size_t k = at_; count < 5 && is_among(character_at(text_, k).code, quotes); ++count)
-      k += character_at(text_, k).size;
+    for (std::size_t k = at_; count < 5 && is_among(model::character_at(text_, k).code, quotes); ++count)
+      k += model::character_at(text_, k).bytes;
     return count;
   }
 

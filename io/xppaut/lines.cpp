@@ -8,6 +8,7 @@
 #include <lagfold/io/reading/decode.hpp>
 #include <lagfold/io/reading/snippets.hpp>
 #include <lagfold/io/xppaut/lines.hpp>
+#include <lagfold/model/unicode.hpp>
 
 namespace lagfold::io::xppaut {
 namespace {
@@ -28,7 +29,7 @@ Snippet joined_line(const std::shared_ptr<const Source>& source, std::size_t& at
   const std::string_view text = source->text;
   Snippet line{"", {source, at}};
   while (at < text.size() && text[at] != '\n') {
-    const auto [code, size] = character_at(text, at);
+    const auto [code, size] = model::character_at(text, at);
     const std::size_t next = code == '\\' ? text.find_first_not_of(" \t", at + 1) : at;
     if (next == nowhere || text[next] == '\n') {
       at = next == nowhere ? text.size() : next + 1;

@@ -1,6 +1,7 @@
 #include <filesystem>
 
 #include <lagfold/io/reading/decode.hpp>
+#include <lagfold/model/unicode.hpp>
 
 #include "reading.hpp"
 
@@ -37,8 +38,8 @@ void expect_the_clean_model(const std::string& bytes) {
 
 std::string in_wide_units(std::string_view text, int unit, bool big_endian) {
   std::string bytes;
-  for (std::size_t at = 0; at < text.size(); at += character_at(text, at).size) {
-    const char32_t code = character_at(text, at).code;
+  for (std::size_t at = 0; at < text.size(); at += model::character_at(text, at).bytes) {
+    const char32_t code = model::character_at(text, at).code;
     for (int k = 0; k < unit; ++k) bytes += static_cast<char>(code >> 8 * (big_endian ? unit - 1 - k : k));
   }
   return bytes;
@@ -54,6 +55,7 @@ TEST(ModelFile, EveryEncodingGivesTheSameModel) {
   const std::string plain(clean_file), marked = "\uFEFF" + plain;
   expect_the_clean_model(plain);
   expect_the_clean_model(marked);
+  expect_the_clean_model(plain + "# one stray byte: \xE9");
   for (const bool big_endian : {false, true}) {
     expect_the_clean_model(in_wide_units(marked, 2, big_endian));
     expect_the_clean_model(in_wide_units(plain, 2, big_endian));

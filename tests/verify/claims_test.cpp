@@ -70,6 +70,8 @@ TEST(Verify, JudgesHopfPoints) {
           {"kind = hopf; printed = { tau = 1.57079632679489661923132169163975144210 }", "confirmed"},
           {"kind = hopf; printed = { tau = 1.57079632679489661923132169163975144240 }", "close"},
           {"kind = hopf; printed = { tau = 7.854 }", "confirmed"},
+          {"kind = hopf; printed = { tau = 'pi/2 + 200*pi' }", "confirmed"},
+          {"kind = hopf; printed = { tau = 1e9 }", "undecided"},
           {"kind = hopf; printed = { tau = 7.854 }; number = 1", "refuted"},
           {"kind = hopf; printed = { r = 'pi/2', x = 2.0 }", "confirmed"},
           // The classical expansion: τ − π/2 = (3π − 2)/40 times the square of the relative amplitude.
