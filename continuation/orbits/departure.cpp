@@ -176,21 +176,28 @@ std::vector<Departure> leave_multiple_hopf_point(const Setting& setting, const S
   Sample trial = hopf;
   trial.hopf->mu2 = undefined;
   Noise noise;
-  for (int start = 0; start < 40 && !setting.is_cancelled(); ++start) {
+  // The first starts are single states and pairs, which keep the reflections that fix them.
+  const int plain_starts = 3 * std::min(n, 6);
+  for (int start = 0; start < plain_starts + 30 && !setting.is_cancelled(); ++start) {
+    const int one = start / 3 % n;
     trial.hopf->q.setZero(n);
     for (int k = 0; k < eigenspace.cols(); ++k) {
-      const double amount = noise();
+      const double amount = start < plain_starts
+                                ? eigenspace(one, k) + (start % 3 - 1) * eigenspace((one + 1) % n, k)
+                                : noise();
       for (int state = 0; state < n; ++state)
         trial.hopf->q[state] += amount * Complex(eigenspace(state, k), eigenspace(n + state, k));
     }
+    if (trial.hopf->q.norm() < 1e-6) continue;
     OrbitProblem problem(setting);
     const std::optional<Departure> departure = leave_hopf_point(problem, trial, Approach::distant);
     if (!departure) continue;
-    // A marginal multiplier shows an orbit that is not isolated, as where two equal loops are not coupled.
+    // With a marginal multiplier the orbit need not be isolated, and only a symmetry singles it out.
     const Sample sample = problem.sample(departure->point.u, problem.multipliers(departure->point.u));
     const Vector pattern = pattern_of(sample);
     const auto is_same = [&](const Vector& other) { return (other - pattern).norm() < 0.03; };
-    if (!sample.complete || sample.marginal > 0 || std::any_of(patterns.begin(), patterns.end(), is_same))
+    if (!sample.complete || (sample.marginal > 0 && start >= plain_starts) ||
+        std::any_of(patterns.begin(), patterns.end(), is_same))
       continue;
     patterns.push_back(pattern);
     found.push_back(*departure);

@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <lagfold/continuation/equilibrium_diagram.hpp>
+#include <lagfold/continuation/equilibrium_search.hpp>
 #include <lagfold/continuation/orbits/limits.hpp>
 
 namespace lagfold::continuation::orbits {
@@ -43,6 +45,45 @@ bool passes_a_mark(const Setting& setting, const Sample& a, const Sample& b) {
 }
 
 }  // namespace
+
+bool leads_to(const Setting& setting, const Limit& limit, const Event& event) {
+  if (event.kind != (limit.type == Limit::Type::equilibrium ? Kind::hopf : Kind::period_doubling))
+    return false;
+  return setting.separation(limit.sample, event.kind == Kind::hopf ? end_sample(event) : event.sample) <=
+         limit.reach;
+}
+
+bool lies_on_a_branch(const Setting& setting, const Limit& limit, const Diagram& diagram) {
+  for (const Branch& branch : diagram.branches) {
+    for (std::size_t k = 1; branch.kind == Kind::orbit && k < branch.samples.size(); ++k) {
+      const Sample &a = branch.samples[k - 1], &b = branch.samples[k];
+      const double detour = setting.separation(a, limit.sample) + setting.separation(limit.sample, b);
+      if (detour < 1.2 * setting.separation(a, b) + limit.reach) return true;
+    }
+  }
+  return false;
+}
+
+std::optional<SpecialPoint> hopf_point_at(const Setting& setting, const Limit& limit,
+                                          std::optional<int> normalize) {
+  const Axis& axis = setting.axes[0];
+  const double value = limit.sample.parameters[0], reach = 10 * limit.reach * axis.width();
+  if (value < axis.lower || value > axis.upper) return std::nullopt;
+  model::Model there = setting.model;
+  there.set_parameter(axis.parameter, value);
+  const std::optional<Vector> state = equilibrium_near(there, limit.sample.state);
+  if (!state) return std::nullopt;
+  const Axis around{axis.parameter, std::max(axis.lower, value - reach), std::min(axis.upper, value + reach)};
+  const EquilibriumOptions options{
+      .seeds = {{value, *state}}, .switch_branches = false, .normalize = normalize, .largest_step = 0.2};
+  for (SpecialPoint& point : equilibrium_diagram(there, around, options).points) {
+    if (!leads_to(setting, limit, as_event(point))) continue;
+    point.note += point.note.empty() ? "" : " ";
+    point.note += "It lies on an equilibrium that this diagram does not follow.";
+    return point;
+  }
+  return std::nullopt;
+}
 
 bool LimitWatch::measure(const Step& step) {
   const VanishingParts from = vanishing_parts(*problem_, step.from().u),

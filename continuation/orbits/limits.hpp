@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include <lagfold/continuation/orbits/orbit_problem.hpp>
+#include <lagfold/continuation/orbits/event.hpp>
 
 namespace lagfold::continuation::orbits {
 
@@ -20,6 +20,16 @@ struct Limit {
   double reach = 0;  // how far the true end may lie from that; see Setting::separation
   std::string reason;
 };
+
+// Whether the limit is this Hopf point or period doubling.
+bool leads_to(const Setting& setting, const Limit& limit, const Event& event);
+
+// Whether it lies between two samples of one of the diagram's branches of orbits.
+bool lies_on_a_branch(const Setting& setting, const Limit& limit, const Diagram& diagram);
+
+// For a branch that shrank to an equilibrium which the diagram does not follow.
+std::optional<SpecialPoint> hopf_point_at(const Setting& setting, const Limit& limit,
+                                          std::optional<int> normalize);
 
 class LimitWatch {
  public:

@@ -1,11 +1,13 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <utility>
 
 #include <fmt/core.h>
+#include <tbb/global_control.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
 
-#include <lagfold/continuation/equilibrium_diagram.hpp>
-#include <lagfold/continuation/equilibrium_search.hpp>
 #include <lagfold/continuation/orbits/cascade.hpp>
 #include <lagfold/continuation/orbits/orbit_diagram.hpp>
 #include <lagfold/continuation/orbits/refinement.hpp>
@@ -16,11 +18,22 @@ namespace {
 
 constexpr int most_orbit_branches = 300;
 
+struct Birth {
+  bool started = false;
+  std::optional<Trace> trace;  // none if the branch lies outside the diagram, or is known
+};
+
+bool has_one_branch(const Event& event) {
+  return event.kind == Kind::hopf ? event.sample.hopf->multiplicity == 1
+                                  : event.kind == Kind::period_doubling && event.simple;
+}
+
 // A special point that branches are born at.
 struct Origin {
   Event event;
   std::vector<double> cascade{};   // the doublings that led to the branches born here
   std::vector<Vector> arrivals{};  // at a branch point, the directions that branches came from
+  std::optional<Birth> traced_ahead{};
 };
 
 // An end of a branch that should be a special point.
@@ -75,40 +88,39 @@ class OrbitExplorer {
     }
   }
 
-  [[nodiscard]] bool leads_to(const Limit& limit, const Event& event) const {
-    if (event.kind != (limit.type == Limit::Type::equilibrium ? Kind::hopf : Kind::period_doubling))
-      return false;
-    return setting_.separation(limit.sample, event.kind == Kind::hopf ? end_sample(event) : event.sample) <=
-           limit.reach;
-  }
-
   [[nodiscard]] const Origin* origin_at(const Limit& limit) const {
-    const auto found = std::find_if(origins_.begin(), origins_.end(),
-                                    [&](const Origin& origin) { return leads_to(limit, origin.event); });
+    const auto found = std::find_if(origins_.begin(), origins_.end(), [&](const Origin& origin) {
+      return leads_to(setting_, limit, origin.event);
+    });
     return found != origins_.end() ? &*found : nullptr;
   }
 
-  Origin* known_branch_point(const Event& event) {
-    const auto found = std::find_if(origins_.begin(), origins_.end(), [&](const Origin& origin) {
-      return origin.event.kind == Kind::branch_point &&
-             setting_.distance(origin.event.sample, event.sample) < 1e-3;
-    });
-    return event.kind == Kind::branch_point && found != origins_.end() ? &*found : nullptr;
+  // Its index among the origins.
+  [[nodiscard]] std::optional<std::size_t> known_branch_point(const Event& event) const {
+    for (std::size_t k = 0; k < origins_.size() && event.kind == Kind::branch_point; ++k) {
+      const Event& known = origins_[k].event;
+      if (known.kind == Kind::branch_point && setting_.distance(known.sample, event.sample) < 1e-3) return k;
+    }
+    return std::nullopt;
   }
 
-  void start_from(const Origin& origin) {
+  [[nodiscard]] bool is_due(const Origin& origin) const {
+    const auto reached = [&](const LooseEnd& end) { return leads_to(setting_, end.limit, origin.event); };
+    return (origin.event.kind != Kind::period_doubling || std::ssize(origin.cascade) <= options_.doublings) &&
+           std::none_of(loose_ends_.begin(), loose_ends_.end(), reached);
+  }
+
+  void start_from(Origin& origin) {
     const Event& event = origin.event;
-    if (event.kind == Kind::period_doubling && static_cast<int>(origin.cascade.size()) > options_.doublings)
-      return;
-    const auto reached = [&](const LooseEnd& end) { return leads_to(end.limit, event); };
-    if (std::any_of(loose_ends_.begin(), loose_ends_.end(), reached)) return;
-    if (event.kind == Kind::hopf && event.sample.hopf->multiplicity > 1) {
+    if (!is_due(origin)) return;
+    if (has_one_branch(event)) {
+      add_birth(origin, trace_with_later_ones(origin));
+    } else if (event.kind == Kind::hopf) {
       start_from_multiple_hopf_point(origin);
-    } else if (!event.simple) {
-      doubt("No orbits were followed from {}, where several multipliers are on the unit circle.", event);
+    } else if (event.simple) {
+      for (const double side : {1.0, -1.0}) add_birth(origin, trace_side(origin, side));
     } else {
-      start_on_side(origin, 1);
-      if (event.kind == Kind::branch_point) start_on_side(origin, -1);
+      doubt("No orbits were followed from {}, where several multipliers are on the unit circle.", event);
     }
   }
 
@@ -129,29 +141,53 @@ class OrbitExplorer {
   }
 
   // Right next to a degenerate origin the equations may be too close to singular. Then it starts farther out.
-  void start_on_side(const Origin& origin, double side) {
-    std::optional<Trace> best;
+  [[nodiscard]] Birth trace_side(const Origin& origin, double side) const {
+    Birth birth;
     for (const Approach approach : {Approach::adjacent, Approach::distant}) {
       OrbitProblem problem(setting_);
       const std::optional<Departure> departure = leave(problem, origin.event, side, approach);
       if (!departure) continue;
+      birth.started = true;
       std::optional<Trace> found = trace_from(origin, problem, *departure);
-      if (!found) return;
+      if (!found) break;
       if (!departure->is_adjacent) {
         found->doubts.push_back(
             fmt::format("Bifurcations right next to {} may be missing from the branch born there.",
                         name_in_words(setting_, origin.event)));
       }
       const bool failed_early = found->stalled && found->samples.size() < 30;
-      if (!best || !failed_early) best = std::move(found);
+      if (!birth.trace || !failed_early) birth.trace = std::move(found);
       if (!failed_early) break;
     }
-    if (best) return add_born(origin, *best);
-    doubt("The orbits born at {} could not be started, and are missing.", origin.event);
+    return birth;
   }
 
-  // Nothing if the branch lies outside the diagram, or is known.
-  std::optional<Trace> trace_from(const Origin& origin, OrbitProblem& problem, const Departure& departure) {
+  void add_birth(const Origin& origin, const Birth& birth) {
+    if (birth.trace) add_born(origin, *birth.trace);
+    if (!birth.started && !setting_.is_cancelled())
+      doubt("The orbits born at {} could not be started, and are missing.", origin.event);
+  }
+
+  // Spare threads trace the next branches ahead of their turn. A trace depends on nothing that changes but
+  // the known branch points, so the diagram is the same on any number of threads.
+  Birth trace_with_later_ones(Origin& origin) {
+    if (!origin.traced_ahead) {
+      std::vector<Origin*> batch{&origin};
+      const std::size_t threads = std::min<std::size_t>(
+          tbb::this_task_arena::max_concurrency(),
+          tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism));
+      for (std::size_t k = next_origin_; k < origins_.size() && batch.size() < threads; ++k) {
+        Origin& later = origins_[k];
+        if (is_due(later) && has_one_branch(later.event) && !later.traced_ahead) batch.push_back(&later);
+      }
+      const auto trace_one = [&](std::size_t k) { batch[k]->traced_ahead = trace_side(*batch[k], 1); };
+      batch.size() == 1 ? trace_one(0) : tbb::parallel_for(std::size_t{0}, batch.size(), trace_one);
+    }
+    return *std::exchange(origin.traced_ahead, std::nullopt);
+  }
+
+  std::optional<Trace> trace_from(const Origin& origin, OrbitProblem& problem,
+                                  const Departure& departure) const {
     const Sample first = problem.sample(departure.point.u, {});
     if (first.parameters[0] < setting_.axes[0].lower || first.parameters[0] > setting_.axes[0].upper)
       return std::nullopt;
@@ -172,9 +208,9 @@ class OrbitExplorer {
     add_branch(birth, trace, origin.cascade);
   }
 
-  Trace trace(OrbitProblem& problem, const CurvePoint& start, double first_step, bool may_close) {
+  Trace trace(OrbitProblem& problem, const CurvePoint& start, double first_step, bool may_close) const {
     Course course{first_step, watched_, may_close,
-                  [this](const Event& event) { return known_branch_point(event) != nullptr; }};
+                  [this](const Event& event) { return known_branch_point(event).has_value(); }};
     if (may_close) course.watched.push_back({0, start.u[0]});
     return trace_family(problem, start, course);
   }
@@ -216,14 +252,7 @@ class OrbitExplorer {
   void start_from_halving(const LooseEnd& end) {
     if (end.limit.type != Limit::Type::half_period || origin_at(end.limit) != nullptr) return;
     // The doubling may have gone unreported on a known branch, where the multipliers fail their check.
-    for (const Branch& branch : diagram_.branches) {
-      for (std::size_t k = 1; branch.kind == Kind::orbit && k < branch.samples.size(); ++k) {
-        const Sample &a = branch.samples[k - 1], &b = branch.samples[k];
-        const double detour =
-            setting_.separation(a, end.limit.sample) + setting_.separation(end.limit.sample, b);
-        if (detour < 1.2 * setting_.separation(a, b) + end.limit.reach) return;
-      }
-    }
+    if (lies_on_a_branch(setting_, end.limit, diagram_)) return;
     const Mesh& mesh = end.last.mesh;
     const Eigen::Map<const Matrix> profile(end.last.point.u.data() + 2, setting_.model.size(), mesh.nodes());
     const double period = end.limit.sample.orbit->period;
@@ -251,8 +280,8 @@ class OrbitExplorer {
   }
 
   void add_event(const Event& event, const Trace& trace, int branch, std::vector<double> cascade) {
-    if (Origin* known = known_branch_point(event); known != nullptr && &event == &trace.events.back()) {
-      known->arrivals.push_back(
+    if (const auto known = known_branch_point(event); known && &event == &trace.events.back()) {
+      origins_[*known].arrivals.push_back(
           direction_between(setting_, event.sample, trace.samples[trace.samples.size() - 2]));
       return;
     }
@@ -269,40 +298,31 @@ class OrbitExplorer {
                                                              {"accumulation_error", limit->error}});
       }
     }
+    if (event.kind == Kind::branch_point) {
+      for (Origin& origin : origins_) origin.traced_ahead.reset();
+    }
     if (event.kind == Kind::period_doubling || event.kind == Kind::branch_point)
       origins_.push_back({event, cascade});
   }
 
-  // A branch may end on an equilibrium that the diagram does not follow.
-  void find_hopf_point(const LooseEnd& end) {
-    const Axis& axis = setting_.axes[0];
-    const double value = end.limit.sample.parameters[0], reach = 10 * end.limit.reach * axis.width();
-    model::Model there = setting_.model;
-    there.set_parameter(axis.parameter, value);
-    const std::optional<Vector> state = equilibrium_near(there, end.limit.sample.state);
-    if (!state || value < axis.lower || value > axis.upper) return;
-    const Axis around{axis.parameter, std::max(axis.lower, value - reach),
-                      std::min(axis.upper, value + reach)};
-    const EquilibriumOptions options{.seeds = {{value, *state}},
-                                     .switch_branches = false,
-                                     .normalize = options_.normalize,
-                                     .largest_step = 0.2};
-    for (SpecialPoint& point : equilibrium_diagram(there, around, options).points) {
-      const Event event = as_event(point);
-      if (!leads_to(end.limit, event)) continue;
-      point.branch = end.branch;
-      point.note += point.note.empty() ? "" : " ";
-      point.note += "It lies on an equilibrium that this diagram does not follow.";
-      diagram_.points.push_back(std::move(point));
-      origins_.push_back({event});
-      return;
-    }
+  void add_hopf_point(const LooseEnd& end) {
+    std::optional<SpecialPoint> point = hopf_point_at(setting_, end.limit, options_.normalize);
+    if (!point) return;
+    point->branch = end.branch;
+    origins_.push_back({as_event(*point)});
+    diagram_.points.push_back(std::move(*point));
   }
 
   void tie(const LooseEnd& end) {
-    if (end.limit.type == Limit::Type::equilibrium && origin_at(end.limit) == nullptr) find_hopf_point(end);
+    if (end.limit.type == Limit::Type::equilibrium && origin_at(end.limit) == nullptr) add_hopf_point(end);
     const Origin* origin = origin_at(end.limit);
-    if (origin == nullptr) return;
+    if (origin == nullptr) {
+      if (!setting_.is_cancelled())
+        diagram_.doubts.push_back(
+            fmt::format("Branch {} {}, but the bifurcation there could not be located, and is not listed.",
+                        end.branch, end.limit.reason));
+      return;
+    }
     Branch& branch = diagram_.branches[end.branch];
     branch.ends[end.end] = "ended at " + name_in_words(setting_, origin->event);
     branch.samples.insert(end.end == 0 ? branch.samples.begin() : branch.samples.end(),

@@ -19,7 +19,8 @@ struct OrbitOptions {
   std::function<void(double done, double total)> report{};  // of the work on a plane, from any thread
 };
 
-// Adds the branches, their special points and any doubts to a diagram of equilibria in one parameter.
+// Adds the branches, their special points and any doubts to a diagram of equilibria in one parameter. Uses
+// all threads, and gives the same result on any number of them.
 //
 // A period doubling has the coefficient `doubling`, its number in its cascade. From the third on it also has
 // `feigenbaum_ratio`, `accumulation` and `accumulation_error`. A torus point has the multiplier's `angle`.

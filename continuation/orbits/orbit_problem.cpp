@@ -160,9 +160,9 @@ double OrbitProblem::excess(const Vector& u) const {
 
 // The count is even, so that an orbit with a half-period symmetry gets a mesh with the same.
 std::optional<Mesh> OrbitProblem::better_mesh(const Vector& u) {
-  const double tolerance = std::clamp(setting_->accuracy.tolerance, 1e-9, 3e-6);
-  if (last_check_ > 30 * tolerance) strictness_ = std::max(0.3 * strictness_, 0.01);
-  if (last_check_ < 3 * tolerance) strictness_ = std::min(1.5 * strictness_, 1.0);
+  const double tolerance = std::clamp(setting_->accuracy.tolerance, 1e-9, 1e-6);
+  if (last_check_ > 100 * tolerance) strictness_ = std::max(0.3 * strictness_, 0.01);
+  if (last_check_ < 20 * tolerance) strictness_ = std::min(1.5 * strictness_, 1.0);
 
   std::vector<double> pieces = demand(u);
   const bool fixed = setting_->accuracy.intervals != 0;

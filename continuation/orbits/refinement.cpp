@@ -59,7 +59,8 @@ std::optional<Located> secant_zero(Corrector& corrector, OrbitProblem& problem, 
   std::optional<Located> best;
   CurvePoint trial = guess;
   double move = 0, last_value = 0;
-  for (int iteration = 0; iteration < 8 && std::abs(move) < reach; ++iteration) {
+  for (int iteration = 0; iteration < 20 && std::isfinite(move); ++iteration) {
+    move = std::clamp(move, -reach, reach);
     trial.u += move * trial.tangent;
     std::optional<CurvePoint> point = corrector.across(trial);
     if (!point) break;
@@ -69,7 +70,7 @@ std::optional<Located> secant_zero(Corrector& corrector, OrbitProblem& problem, 
     move = -value / slope;
     last_value = value;
     if (std::abs(move) < (best ? best->precision : reach)) best = Located{0, trial, std::abs(move)};
-    if (std::abs(move) < (iteration == 0 ? 0.1 : 1) * goal) break;
+    if (std::abs(move) < (iteration == 0 ? 0.1 : 1) * goal || (best && iteration > 6)) break;
   }
   return best;
 }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <atomic>
 #include <charconv>
 
 #include <fmt/core.h>
@@ -116,7 +117,7 @@ void add_orbits(const model::Model& model, const Options& options, const Context
     orbits::add_orbit_curves(model, wanted, diagram);
     return;
   }
-  double steps = 0;
+  std::atomic<int> steps = 0;
   wanted.cancelled = [&] {
     context.report("Orbits", ++steps, 0, "steps");
     return context.cancelled();

@@ -2,6 +2,7 @@
 // The branches are those of the peers' runs, and their start and their special points count in the time.
 #include <benchmark/benchmark.h>
 #include <malloc.h>
+#include <tbb/global_control.h>
 
 #include <lagfold/continuation/equilibrium_diagram.hpp>
 #include <lagfold/continuation/equilibrium_search.hpp>
@@ -15,6 +16,8 @@ using namespace lagfold;
 using namespace lagfold::continuation;
 
 constexpr const char* food_chain_file = "tests/models/food_chain.toml";
+
+const tbb::global_control one_thread(tbb::global_control::max_allowed_parallelism, 1);
 
 double megabytes_in_use() {
   const struct mallinfo2 heap = mallinfo2();

@@ -67,6 +67,18 @@ TEST(SlowOrbitCurves, CloseALoopAndAreTheSameOnAnyNumberOfThreads) {
             tables_of(serial, "period_doubling").at(0)->at("parameter_p").numbers);
 }
 
+// Two mirror cascades.
+TEST(SlowOrbitCommand, GivesTheSameBranchesOnAnyNumberOfThreads) {
+  const model::Model model = make_model("x' = -k*sin(x(t - 1))", {{"k", 1}}, {{"x", -1, 1}});
+  const engine::Options options{{"vary", "k=1:5.6"}, {"orbits", "true"}};
+  const engine::Result parallel = draw(model, options);
+  const tbb::global_control one_thread(tbb::global_control::max_allowed_parallelism, 1);
+  const engine::Result serial = draw(model, options);
+  EXPECT_EQ(tables_of(parallel, "orbit").size(), 5);
+  EXPECT_EQ(parallel.at("branches").at("size").numbers, serial.at("branches").at("size").numbers);
+  EXPECT_EQ(parallel.at("points").at("parameter_k").numbers, serial.at("points").at("parameter_k").numbers);
+}
+
 TEST(SlowOrbitCommand, GivesAStableOrbitThatASimulationSettlesOn) {
   for (const double tau : {1.0, 1.45}) {
     model::Model model = stored_model("mackey_glass");
