@@ -22,6 +22,8 @@ std::string sheet_cell(const Field& field, std::size_t row, int digits) {
 
 }  // namespace
 
+bool holds_verdicts(const engine::Result& result) { return result.command == "verify"; }
+
 std::string number_text(double value, int digits) {
   if (value == 0) return "0";
   std::string text = fmt::format("{:.{}g}", value, std::clamp(digits, 1, 17));
@@ -33,6 +35,7 @@ std::string number_text(double value, int digits) {
 Sheet make_sheet(const ResultView& result, const engine::Passage& passage, bool whole) {
   Sheet sheet;
   if (passage.table.empty()) return sheet;
+  whole = whole || holds_verdicts(*result);
   std::vector<engine::Passage::Shown> shown = passage.columns;
   std::vector<std::string> omitted, names;
   if (!whole && shown.size() > head_columns + tail_columns) {

@@ -25,6 +25,9 @@ struct Sheet {
 // Unless `whole`, a long table keeps only its first and last rows, and a wide one its first and last columns.
 Sheet make_sheet(const ResultView& result, const engine::Passage& passage, bool whole);
 
+// Such a result is never abridged, since that might hide a refuted claim.
+bool holds_verdicts(const engine::Result& result);
+
 // With so many significant digits at most, and a short exponent: 0.25, 1.5e-7.
 std::string number_text(double value, int digits);
 

@@ -72,13 +72,16 @@ void add_passages(const ResultView& result, const SummaryStyle& style, std::vect
 std::string summary_text(const ResultView& result, const SummaryStyle& style) {
   std::vector<std::string> blocks;
   if (!result->title.empty()) blocks.push_back(join(wrap(one_line(result->title), style.width), "\n"));
+  const bool abridged = !style.whole && result->parts.size() > 1;
   for (const ResultView& part : result.parts()) {
-    if (!style.whole && part->command != "verify" && result->parts.size() > 1) continue;
+    if (abridged && !holds_verdicts(*part)) continue;
     blocks.push_back("== " + one_line(part->name) + " ==");
     add_passages(part, style, blocks);
   }
   if (!result->parts.empty()) blocks.emplace_back("== all runs ==");
   add_passages(result, style, blocks);
+  if (abridged)
+    blocks.emplace_back("The report gives each run in full, and so does 'lagfold show FILE.h5 --all'.");
   return blocks.empty() ? "" : join(blocks, "\n\n") + "\n";
 }
 

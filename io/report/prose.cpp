@@ -23,6 +23,8 @@ std::vector<std::string> cells_html(const Sheet::Strip& strip) {
       cells.push_back(fmt::format("<td class=\"number\">{}<span style=\"width:{}ch\">{}</span></td>",
                                   cell.substr(0, fraction_start(cell)), longest_fraction,
                                   cell.substr(fraction_start(cell))));
+    } else if (cell == "refuted" || cell == "unfinished") {
+      cells.push_back("<td class=\"short alarm\">" + cell + "</td>");
     } else {
       cells.push_back(fmt::format("<td{}>{}</td>", display_width(cell) <= 20 ? " class=\"short\"" : "",
                                   prose_html(cell)));

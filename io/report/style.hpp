@@ -28,6 +28,7 @@ table { border-collapse: collapse; margin: .6rem 0; }
 .sheet .short, .sheet .number { white-space: nowrap; }
 .sheet .number { text-align: right; }
 .sheet th.number { text-align: center; white-space: normal; }
+.sheet .alarm { color: #a84400; font-weight: bold; }
 .sheet .number span { display: inline-block; text-align: left; }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math; }
 .equations { margin: auto; font-size: 1.05rem; }
