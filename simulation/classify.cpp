@@ -34,7 +34,10 @@ class Repetition {
  public:
   Repetition(const StateRecord& state, double tolerance)
       : peaks_(&state.peaks), count_(static_cast<int>(state.peaks.size())) {
-    const Range range = window_range(state);
+    // The latest range, since the window may begin with a far larger motion.
+    Range range = state.quarters[3];
+    if (count_ > 0) range.include(state.peaks.back().trough);
+    if (count_ > 0) range.include(state.peaks.back().value);
     range_ = range.width();
     noise_ = std::min(300 * std::max(tolerance, 1e-11) * std::max(range.max, -range.min) / range_, 3e-4);
   }

@@ -101,12 +101,12 @@ Exponent Lyapunov::estimate(int k, int first_batch) const {
 }
 
 std::vector<Exponent> Lyapunov::exponents() const {
-  std::vector<Exponent> all;
-  for (int k = 0; k < count_; ++k) all.push_back(estimate(k, 0));
+  std::vector<Exponent> all(count_);
+  for (int k = 0; k < count_; ++k) all[k] = estimate(k, 0);
   const auto rank = [](const Exponent& exponent) {
     return std::isnan(exponent.value) ? infinity : -exponent.value;
   };
-  std::ranges::stable_sort(all, {}, rank);
+  std::ranges::sort(all, {}, rank);
   return all;
 }
 

@@ -1,5 +1,5 @@
-#include <algorithm>
 #include <array>
+#include <map>
 
 #include <fmt/core.h>
 
@@ -29,14 +29,14 @@ std::string job_bytes(const Job& job) {
     for (const auto member : optional_texts) write_text(bytes, (state.*member).value_or(Snippet{}).text);
   }
   // `set` and `at` have had their effect, and the order of different options has none.
-  std::vector<Options::Entry> entries = job.options.entries;
-  std::erase_if(entries,
-                [](const auto& entry) { return entry.name.text == "set" || entry.name.text == "at"; });
-  std::ranges::stable_sort(entries, {}, [](const auto& entry) { return entry.name.text; });
+  std::multimap<std::string, std::string> entries;
+  for (const auto& [name, value] : job.options.entries) {
+    if (name.text != "set" && name.text != "at") entries.emplace(name.text, value.text);
+  }
   write_count(bytes, entries.size());
   for (const auto& [name, value] : entries) {
-    write_text(bytes, name.text);
-    write_text(bytes, value.text);
+    write_text(bytes, name);
+    write_text(bytes, value);
   }
   write_numbers(bytes, job.equilibrium);
   return bytes;

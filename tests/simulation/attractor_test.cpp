@@ -48,6 +48,11 @@ TEST(Attractors, ASlowSpiralIsNotTakenForAnOrbit) {
   }
 }
 
+TEST(Attractors, ASmallSpiralAfterALargeSwingIsNotAnOrbit) {
+  const AttractorOptions options{.until = 128, .start = {.states = {{0, 0.013361}, {1, 0.448151}}}};
+  EXPECT_NE(find_attractor(stored_model("two_prey"), options).kind, AttractorKind::periodic);
+}
+
 TEST(Attractors, ASquareWaveWithFlatTopsIsPeriodic) {
   const Attractor attractor =
       find_attractor(make_model("x' = -x - 2*sign(x(t - 40))"), {.until = 1500, .exponent = false});

@@ -263,9 +263,8 @@ void expect_native_code_matches_interpreter() {
   std::mt19937 random(5);
   for (int round = 0; round < 100; ++round) {
     const auto any = [&] { return static_cast<int>(random() % 40); };
-    std::vector<model::Instruction> code;
-    for (int k = 0; k < round; ++k) code.push_back({ops[random() % ops.size()], any(), any(), any(), any()});
-    code.emplace_back();
+    std::vector<model::Instruction> code(round + 1);
+    for (int k = 0; k < round; ++k) code[k] = {ops[random() % ops.size()], any(), any(), any(), any()};
     std::vector<Number> expected(40);
     for (Number& number : expected) {
       for (int lane = 0; lane < lanes_in<Number>; ++lane)
