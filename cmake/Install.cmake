@@ -17,7 +17,7 @@ install(FILES cmake/lagfoldConfig.cmake ${PROJECT_BINARY_DIR}/lagfoldConfigVersi
 install(TARGETS lagfold COMPONENT program)
 install(DIRECTORY configs DESTINATION ${CMAKE_INSTALL_DATADIR}/lagfold COMPONENT program)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT program)
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT program OPTIONAL)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT program)
 if(TARGET lagfold-mpi)
   install(TARGETS lagfold-mpi COMPONENT mpi)
 endif()

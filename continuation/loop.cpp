@@ -40,7 +40,6 @@ class CurveFollower {
 
   Ending run(const Observer& observer) {
     for (int steps = 0; steps < options_->most_steps; ++steps) {
-      if (options_->cancelled && options_->cancelled()) return {Ending::Cause::cancelled, "was interrupted"};
       if (!rebase()) return {Ending::Cause::failure, "could not be corrected on its new mesh"};
       if (std::optional<Ending> ending = advance(observer, steps > 2)) return *ending;
     }
@@ -70,6 +69,8 @@ class CurveFollower {
     if (end.distance <= 1e-12) return end.ending();
     std::string trouble;
     for (; step_ >= options_->smallest_step; step_ /= 2) {
+      if (options_->cancelled && options_->cancelled())
+        return Ending{Ending::Cause::cancelled, "was interrupted"};
       const bool lands = end.distance <= 1.25 * step_;
       if (lands) step_ = end.distance;
       std::optional<Trial> trial = lands ? land_on(end) : step_ahead();

@@ -5,19 +5,10 @@
 
 namespace lagfold::engine {
 
-// NOLINTBEGIN
-#define LAGFOLD_COMMANDS(X) \
-  X(equilibria) X(roots) X(diagram) X(delays) X(verify) X(simulate) X(sweep) X(study)
-#define LAGFOLD_DECLARE(name) [[gnu::weak]] Command name##_command();
-LAGFOLD_COMMANDS(LAGFOLD_DECLARE)
-
 const std::vector<Command>& commands() {
   static const std::vector<Command> all = [] {
-    std::vector<Command> list;
-#define LAGFOLD_LIST(name) \
-  if (name##_command != nullptr) list.push_back(name##_command());
-    LAGFOLD_COMMANDS(LAGFOLD_LIST)
-    // NOLINTEND
+    std::vector<Command> list{equilibria_command(), roots_command(),    diagram_command(), delays_command(),
+                              verify_command(),     simulate_command(), sweep_command(),   study_command()};
     for (Command& command : list) {
       command.options.push_back(
           {"set", OptionSpec::Arity::repeated, "p=V", "Give a parameter another value"});

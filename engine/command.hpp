@@ -22,6 +22,15 @@ struct Command {
   Result (*run)(const model::Model&, const Options&, const Context&) = nullptr;
 };
 
+Command equilibria_command();
+Command roots_command();
+Command diagram_command();
+Command delays_command();
+Command verify_command();
+Command simulate_command();
+Command sweep_command();
+Command study_command();  // `run`
+
 const std::vector<Command>& commands();
 const Command& find_command(const Snippet& name);  // throws an InputError with a suggestion
 

@@ -4,6 +4,8 @@ include(GoogleTest)
 add_library(lagfold_test_support INTERFACE)
 target_include_directories(lagfold_test_support INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(lagfold_test_support INTERFACE lagfold_settings GTest::gmock_main)
+# The work is done in the rooms, so optimising the tests would only slow the build.
+target_compile_options(lagfold_test_support INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Og>)
 
 # lagfold_tests(LIBRARY...): the program FOLDER_tests, from every .cpp file in the current folder.
 # A suite whose name starts with Slow is left out of the run under sanitizers.

@@ -7,4 +7,3 @@ endif()
 
 add_executable(lagfold-mpi main.cpp ranks.cpp)
 target_link_libraries(lagfold-mpi PRIVATE lagfold_cli lagfold_settings MPI::MPI_CXX TBB::tbb)
-install(TARGETS lagfold-mpi)

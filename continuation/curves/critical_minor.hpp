@@ -41,7 +41,7 @@ class CriticalMinor {
 
   std::vector<int> block_;
   int null_vectors_ = 1;
-  std::vector<int> rows_, columns_;          // the minor's states
+  std::vector<int> rows_, columns_;            // the minor's states
   std::vector<int> row_place_, column_place_;  // of each state in the minor, or −1
   double growth_limit_ = 0;
 

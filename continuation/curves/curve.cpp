@@ -198,6 +198,7 @@ Curve trace_curve(Start& start, double largest_step) {
   CurveProblem& problem = *start.problem;
   Curve curve;
   curve.branch.kind = problem.kind();
+  curve.largest_step = largest_step;
   Gauge gauge(problem);
   std::optional<Reading> reading = gauge.calibrate(start.point);
   if (!reading) return curve;
@@ -230,6 +231,10 @@ bool Curve::passes(const Start& start) const {
   const Vector target = scaled(start.point.u);
 
   for (std::size_t k = 1; k < path.size(); ++k) {
+    const auto is_far = [&](int i) {
+      return std::abs(path[k].u[i] * weights[i] - target[i]) > 2 * largest_step;
+    };
+    if (is_far(0) || is_far(1)) continue;
     const double length = (scaled(path[k].u) - scaled(path[k - 1].u)).norm();
     if ((scaled(path[k].u) - target).norm() > 1.1 * length + 1e-7 || length == 0) continue;
     // The nearest point of the cubic through the step's ends.

@@ -14,6 +14,7 @@ struct Curve {
   std::vector<CurveSeed> seeds;  // of the curves that meet this one at its special points
   std::vector<std::string> doubts;
   std::vector<CurvePoint> path;  // the steps' ends, in order
+  double largest_step = 0;
 
   // Whether the start of another curve lies on this one.
   [[nodiscard]] bool passes(const Start& start) const;

@@ -27,7 +27,8 @@ class RootCurve : public CurveProblem {
 
 class ZeroRootCurve final : public RootCurve {
  public:
-  ZeroRootCurve(const Setting& setting, SteadyState steady, Subspace subspace, CriticalMinor minor, Kind kind);
+  ZeroRootCurve(const Setting& setting, SteadyState steady, Subspace subspace, CriticalMinor minor,
+                Kind kind);
 
   [[nodiscard]] Kind kind() const override { return kind_; }
   bool linearise(const Vector& u, const Vector& border, Vector& residual) override;

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include <boost/math/tools/minima.hpp>
+#include <fmt/core.h>
 
 #include <lagfold/continuation/equilibria/crossings.hpp>
 #include <lagfold/spectra/characteristic.hpp>
@@ -81,7 +82,12 @@ Event event_of_root(const Step& step, Located place, const spectra::Root& root) 
   const Kind kind = root.value.imag() != 0            ? Kind::hopf
                     : turns && root.multiplicity == 1 ? Kind::fold
                                                       : Kind::branch_point;
-  return {kind, std::move(place), root};
+  Event event{kind, std::move(place), root};
+  if (kind == Kind::branch_point && root.multiplicity > 1) {
+    event.note = fmt::format("{} real roots pass through zero together{}", root.multiplicity,
+                             turns ? ", and the branch folds" : "");
+  }
+  return event;
 }
 
 std::optional<std::vector<Event>> locate_crossings(BranchProblem& problem, const Step& step,
@@ -103,7 +109,7 @@ std::optional<std::vector<Event>> locate_crossings(BranchProblem& problem, const
                                        : step.locate(real_part, value_low, value_high, low, high);
     // The corrector is regular at a fold, which can therefore be located on the curve itself.
     if (place && path.is_real() && place->precision > 1e-12 && turns_at(step, *place) &&
-        problem.orientation(step.from()) == problem.orientation(step.to())) {
+        problem.determinant(step.from()).sign == problem.determinant(step.to()).sign) {
       if (auto on_curve = step.locate(real_part, value_low, value_high, low, high))
         place = std::move(on_curve);
     }
@@ -115,6 +121,34 @@ std::optional<std::vector<Event>> locate_crossings(BranchProblem& problem, const
     events.push_back(event_of_root(step, std::move(*place), *root));
   }
   return events;
+}
+
+bool locate_turn(BranchProblem& problem, const Step& step, std::vector<Event>& events) {
+  const double before = step.from().tangent[0], after = step.to().tangent[0];
+  if (before * after >= 0 || std::min(std::abs(before), std::abs(after)) < vertical * problem.axis().width())
+    return true;
+  if (std::ranges::count(events, Kind::fold, &Event::kind) > 0) return true;
+  const std::optional<Located> turn =
+      step.locate_singular([](const CurvePoint& point, double) { return point.tangent[0]; }, before, after);
+  if (!turn) return false;
+
+  const BranchProblem::Determinant first = problem.determinant(step.from());
+  const Test determinant = [&](const CurvePoint& point, double) {
+    const auto [sign, logarithm] = problem.determinant(point);
+    return sign * first.sign * std::exp(logarithm - first.logarithm);
+  };
+  const double last = determinant(step.to(), 1);
+  if (last > 0) {
+    events.push_back({Kind::fold, *turn, spectra::Root{}, "degenerate: the zero root is not simple"});
+    return true;
+  }
+  const std::optional<Located> crossing = step.locate_singular(determinant, 1, last);
+  if (!crossing) return false;
+  events.push_back({Kind::branch_point, *crossing, spectra::Root{}});
+  const double gap = std::abs(turn->fraction - crossing->fraction) * step.length();
+  if (gap > 1e-6 + 100 * (turn->precision + crossing->precision))
+    events.push_back({Kind::fold, *turn, spectra::Root{}});
+  return true;
 }
 
 }  // namespace lagfold::continuation::equilibria

@@ -11,6 +11,8 @@
 
 namespace lagfold::continuation::equilibria {
 
+inline constexpr double vertical = 1e-11;  // a tangent's parameter component that counts as zero
+
 struct Event {
   Kind kind = Kind::mark;
   Located place;
@@ -27,5 +29,9 @@ Event event_of_root(const Step& step, Located place, const spectra::Root& root);
 // The crossings strictly inside the step. Nothing if one cannot be located, and the step must be shorter.
 std::optional<std::vector<Event>> locate_crossings(BranchProblem& problem, const Step& step,
                                                    const RootPath& path);
+
+// Adds the points of a turn of the branch that no fold among the events explains. That is a pitchfork met
+// along its side branch, or a fold close to a branch point. False if the step must be shorter.
+bool locate_turn(BranchProblem& problem, const Step& step, std::vector<Event>& events);
 
 }  // namespace lagfold::continuation::equilibria

@@ -1,4 +1,6 @@
 // Chooses the seeds of a one-parameter diagram.
+#include <algorithm>
+
 #include <fmt/core.h>
 
 #include <lagfold/continuation/equilibria/atlas.hpp>
@@ -38,7 +40,12 @@ class Seeding {
       const std::optional<Vector> state = equilibrium_near(model_, seed.state);
       started = (state && explore_at(parameter, *state)) || started;
     }
-    if (started) return;
+    // One that does not move is met again at every place.
+    const auto is_same = [&](const Vector& state) {
+      return (state - seed.state).norm() <= 1e-9 * state.norm();
+    };
+    if (started || std::ranges::any_of(missed_, is_same)) return;
+    missed_.push_back(seed.state);
     SteadyState steady(model_, {axis_->parameter});
     const std::string cause = steady.evaluate(Vector::Constant(1, seed.parameter), seed.state)
                                   ? "its Jacobian is singular"
@@ -87,6 +94,7 @@ class Seeding {
   const Axis* axis_;
   const EquilibriumOptions* options_;
   Atlas atlas_;
+  std::vector<Vector> missed_;
 };
 
 }  // namespace

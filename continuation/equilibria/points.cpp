@@ -66,8 +66,6 @@ SpecialPoint describe_event(SteadyState& steady, Forms& forms, const Event& even
         describe_hopf(steady, forms, event.root->value.imag(), multiplicity, spectrum, normalize);
     if (!event.note.empty()) point.sample.hopf->mu2 = point.sample.hopf->T2 = undefined;
     if (event.note.empty()) point.note = point.sample.hopf->note;
-  } else if (event.root->multiplicity > 1 && point.note.empty()) {
-    point.note = fmt::format("{} real roots pass through zero together", event.root->multiplicity);
   }
   return point;
 }

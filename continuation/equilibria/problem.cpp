@@ -95,12 +95,12 @@ void BranchProblem::solve(Vector& right_side) {
   for (int k = 0; k < last; ++k) right_side[free_[k] + 1] = reduced_[k + 1];
 }
 
-double BranchProblem::orientation(const CurvePoint& point) {
+BranchProblem::Determinant BranchProblem::determinant(const CurvePoint& point) {
   Vector weights, residual(point.u.size());
   weigh(point.u, weights);
-  return linearise(point.u, weights.cwiseAbs2().cwiseProduct(point.tangent), residual)
-             ? lu_.determinant_phase()
-             : 0;
+  const Vector border = weights.cwiseAbs2().cwiseProduct(point.tangent);
+  if (!linearise(point.u, border / border.dot(point.tangent), residual)) return {};
+  return {lu_.determinant_phase(), lu_.log_abs_determinant() + row_scales_.array().log().sum()};
 }
 
 std::string BranchProblem::explain_undefined() {

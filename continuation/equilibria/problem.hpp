@@ -24,8 +24,11 @@ class BranchProblem final : public Problem {
   // Measures each state against its size and its motion at this point, where those are far below its width.
   void adapt_scales(const CurvePoint& point);
 
-  // The sign of det [G′; tangentᵀ], which changes at a simple branch point and not at a fold.
-  double orientation(const CurvePoint& point);
+  // det [G′; tangentᵀ], which changes sign at a simple branch point and not at a fold.
+  struct Determinant {
+    double sign = 0, logarithm = 0;
+  };
+  Determinant determinant(const CurvePoint& point);
 
   bool evaluate(const Vector& u) { return steady_->evaluate(u.head(1), u.tail(u.size() - 1)); }
   [[nodiscard]] SteadyState& steady() const { return *steady_; }

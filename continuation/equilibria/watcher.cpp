@@ -14,8 +14,6 @@ constexpr double jump_length = 1e-9;
 constexpr int most_jumps = 100;
 constexpr double farthest = 1e7;  // for a state with no range, in units of its width
 
-constexpr double vertical = 1e-11;  // a tangent's parameter component that counts as zero
-
 // Where a branch is vertical its Jacobian is singular, whatever sign rounding gives to the root.
 void admit_zero_root(spectra::Spectrum& spectrum) {
   const auto root =
@@ -78,8 +76,8 @@ Review Watcher::review(const Step& step) {
   std::vector<Event> events;
   std::optional<Exit> exit;
   const bool is_counted = roots_.spectrum.complete && next.spectrum.complete;
-  const bool is_clear =
-      find_exit(step, exit) && (find_crossings(step, next, events) || !is_counted) && find_turn(step, events);
+  const bool is_clear = find_exit(step, exit) && (find_crossings(step, next, events) || !is_counted) &&
+                        locate_turn(*problem_, step, events);
   if (!is_clear && step.length() > jump_length)
     return {Review::Action::shorten, "stalled: its roots could not be followed"};
   if (!is_clear && ++jumps_ > most_jumps)
@@ -162,21 +160,6 @@ void Watcher::find_marginal_events(const Step& step, const RootPath& path, const
         step, {0, middle, (step.to().u - half_.path[last_clear_].u).cwiseProduct(weights).norm()}, critical));
     event.note = "degenerate: the roots cross with zero speed, so the place is rough";
   }
-}
-
-// A turn at which no single root crosses zero is most often a pitchfork, met along its side branch.
-bool Watcher::find_turn(const Step& step, std::vector<Event>& events) {
-  const double before = step.from().tangent[0], after = step.to().tangent[0],
-               noise = vertical * problem_->axis().width();
-  if (before * after >= 0 || std::min(std::abs(before), std::abs(after)) < noise) return true;
-  if (std::ranges::count(events, Kind::fold, &Event::kind) > 0) return true;
-  std::optional<Located> place =
-      step.locate_singular([](const CurvePoint& point, double) { return point.tangent[0]; }, before, after);
-  if (!place) return false;
-  const bool is_fold = problem_->orientation(step.from()) == problem_->orientation(step.to());
-  events.push_back({is_fold ? Kind::fold : Kind::branch_point, std::move(*place), spectra::Root{},
-                    is_fold ? "degenerate: the zero root is not simple" : ""});
-  return true;
 }
 
 // Roots that collide on the axis, or that jump at a corner of the equations, have no path to follow.

@@ -39,7 +39,7 @@ class Watcher {
   bool find_crossings(const Step& step, const MovingRoots& next, std::vector<Event>& events);
   void find_marginal_events(const Step& step, const RootPath& path, const MovingRoots& next,
                             std::vector<Event>& events);
-  bool find_turn(const Step& step, std::vector<Event>& events);
+
   void explain_jump(const Step& step, const MovingRoots& next, std::vector<Event>& events);
   bool find_exit(const Step& step, std::optional<Exit>& exit);
   std::string leave_box(const Exit& exit, double distance);

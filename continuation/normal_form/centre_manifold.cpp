@@ -8,7 +8,8 @@ namespace lagfold::continuation {
 namespace {
 
 void turn_upright(ComplexVector& vector) {
-  // The first of the largest, so that rounding does not choose among the equal components of a symmetric mode.
+  // The first of the largest, so that rounding does not choose among the equal components of a symmetric
+  // mode.
   const double largest = vector.cwiseAbs().maxCoeff();
   int k = 0;
   while (k + 1 < vector.size() && std::abs(vector[k]) < (1 - 1e-6) * largest) ++k;

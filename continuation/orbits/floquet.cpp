@@ -76,12 +76,15 @@ void Floquet::lay_out_flow(const Mesh& mesh, const Vector& u, const Units& units
 void Floquet::place_stations() {
   const int intervals = collocation_->intervals(), stride = collocation_->stride();
   stations_.clear();
+  int stored = 0;
   for (int i = 1, last = 0; i <= intervals; ++i) {
     if (i < intervals && 2 * (i - last) < i - reach_[i]) continue;
     const int first = past_ + reach_[i] * stride, size = (i - reach_[i]) * stride + collocation_->states();
-    stations_.push_back({i, first, size, dual_.segment(first, size).dot(flow_.segment(first, size))});
+    stations_.push_back({i, first, size, dual_.segment(first, size).dot(flow_.segment(first, size)), stored});
+    stored += size;
     last = i;
   }
+  swept_flow_.resize(stored);
 }
 
 double Floquet::flow_part(const Station& station) const {
@@ -101,6 +104,7 @@ void Floquet::check_trivial(Multipliers& result) {
     for (int k = station.first; k < station.first + station.size; ++k) {
       const double stray = (work_[k] - part * flow_[k]) * weights_[k];
       sum += stray * stray;
+      swept_flow_[station.swept + k - station.first] = work_[k] / part;
       work_[k] = flow_[k];
     }
     trivial *= part;
@@ -122,7 +126,7 @@ void Floquet::advance_to(std::size_t station) {
   collocation_->sweep({.x = &work_[past_], .offsets = offsets_.data()},
                       station > 0 ? stations_[station - 1].interval : 0, here.interval);
   auto history = work_.segment(here.first, here.size);
-  history -= flow_part(here) * flow_.segment(here.first, here.size);
+  history -= flow_part(here) * Eigen::Map<const Vector>(&swept_flow_[here.swept], here.size);
   for (const std::vector<Vector>& function : divided_out_) {
     history -=
         history.cwiseProduct(weights_.segment(here.first, here.size).cwiseAbs2()).dot(function[station]) *
@@ -138,8 +142,20 @@ void Floquet::finish_into(double* history) {
 
 void Floquet::apply(const double* history, double* image) {
   start_from(history);
-  for (std::size_t station = 0; station < stations_.size(); ++station) advance_to(station);
+  // A canard's perturbations shrink and grow again by more than a double can hold.
+  int exponent = 0;
+  for (std::size_t station = 0; station < stations_.size(); ++station) {
+    advance_to(station);
+    if (station % 4 != 3) continue;
+    auto carried = work_.segment(stations_[station].first, stations_[station].size);
+    const double size = carried.cwiseAbs().maxCoeff();
+    if (!std::isnormal(size) || (size > 1e-50 && size < 1e50)) continue;
+    exponent += std::ilogb(size);
+    carried *= std::ldexp(1.0, -std::ilogb(size));
+  }
   finish_into(image);
+  if (exponent != 0)
+    Eigen::Map<Vector>(image, std::ssize(active_)) *= std::ldexp(1.0, std::clamp(exponent, -280, 280));
 }
 
 // Adds its history to `invariant`. Nothing unless it is real and stands apart from the next.

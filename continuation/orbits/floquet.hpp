@@ -38,6 +38,7 @@ class Floquet {
   struct Station {
     int interval = 0, first = 0, size = 0;
     double flow_squared = 0;
+    int swept = 0;  // its place in swept_flow_
   };
 
   bool route();
@@ -56,6 +57,9 @@ class Floquet {
   std::vector<int> offsets_, reach_;
   std::vector<int> active_;  // the places in a history that the future depends on
   std::vector<Station> stations_;
+  // The flow as it arrives at each station from the one before, scaled to a flow part of 1. Projecting along
+  // this and not the flow itself keeps the mesh's error from swamping a perturbation that decays fast.
+  std::vector<double> swept_flow_;
   Vector work_, flow_, weights_, dual_;  // over the past and one period
   std::vector<std::vector<Vector>>
       divided_out_;  // for each such multiplier, its unit history at each station

@@ -44,6 +44,21 @@ bool passes_a_mark(const Setting& setting, const Sample& a, const Sample& b) {
   return false;
 }
 
+std::optional<Limit> too_extreme(const Setting& setting, const Sample& sample) {
+  for (int state = 0; state < sample.state.size(); ++state) {
+    const double low = sample.orbit->min[state], high = sample.orbit->max[state];
+    const double range = setting.box.scale(state, setting.box.width(state));
+    const auto limit = [&](fmt::format_string<const std::string&, std::string> reason) {
+      return Limit{Limit::Type::unbounded, sample, 0,
+                   fmt::format(reason, setting.model.state_names()[state], setting.place(sample))};
+    };
+    if (high - low >= 1000 * range) return limit("the swing of {} passed 1,000 times its range at {}");
+    if (low / high > 0 && std::min(low / high, high / low) < deepest_dip && high - low > 1e-9 * range)
+      return limit("{} dips below 1e-100 of its peak at {}");
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 bool leads_to(const Setting& setting, const Limit& limit, const Event& event) {
@@ -181,15 +196,7 @@ std::optional<Limit> LimitWatch::accept(const Sample& from, const Sample& to) {
         Limit::Type::unbounded, to, 0,
         fmt::format("the period diverges near {} (period {:.4g})", setting.place(to), to.orbit->period)};
   }
-  for (int state = 0; state < to.state.size(); ++state) {
-    if (to.orbit->max[state] - to.orbit->min[state] <
-        1000 * setting.box.scale(state, setting.box.width(state)))
-      continue;
-    return Limit{Limit::Type::unbounded, to, 0,
-                 fmt::format("the swing of {} passed 1,000 times its range at {}",
-                             setting.model.state_names()[state], setting.place(to))};
-  }
-  return std::nullopt;
+  return too_extreme(setting, to);
 }
 
 std::optional<Limit> LimitWatch::explain_failure(const Sample& last, const Mesh& mesh,

@@ -35,18 +35,8 @@ std::vector<double> profile_demand(const Mesh& mesh, const Profile& profile, con
   return demand;
 }
 
-void add_rate_demand(const Mesh& mesh, const Profile& profile, std::vector<double> rates,
+void add_rate_demand(const Mesh& mesh, const Profile& profile, const std::vector<double>& rates,
                      std::vector<double>& demand) {
-  for (int state = 0; state < profile.rows(); ++state) {
-    const double low = profile.row(state).minCoeff(), high = profile.row(state).maxCoeff();
-    if (!(low / high > 0) || std::min(low / high, high / low) > 0.01) continue;
-    for (int i = 0; i < mesh.intervals(); ++i) {
-      const int first = i * (mesh.degree + 1);
-      const double rate =
-          std::abs(std::log(profile(state, first + mesh.degree) / profile(state, first))) / mesh.width(i);
-      rates[i] = std::max(rates[i], 2.5 * rate);
-    }
-  }
   const double exponent_in_an_interval = 0.6 * mesh.degree;
   double total = 0;
   for (int i = 0; i < mesh.intervals(); ++i) total += mesh.width(i) * rates[i] / exponent_in_an_interval;
@@ -55,6 +45,17 @@ void add_rate_demand(const Mesh& mesh, const Profile& profile, std::vector<doubl
   const double factor = std::min(1.0, budget / total) / exponent_in_an_interval;
   for (int i = 0; i < mesh.intervals(); ++i)
     demand[i] = std::max(demand[i], factor * mesh.width(i) * rates[i]);
+
+  // A dip has no budget: its relative error comes back as an error of the period.
+  for (int state = 0; state < profile.rows(); ++state) {
+    const double low = profile.row(state).minCoeff(), high = profile.row(state).maxCoeff();
+    if (!(low / high > 0) || std::min(low / high, high / low) > 0.01) continue;
+    for (int i = 0; i < mesh.intervals(); ++i) {
+      const int first = i * (mesh.degree + 1);
+      const double exponent = std::abs(std::log(profile(state, first + mesh.degree) / profile(state, first)));
+      demand[i] = std::max(demand[i], 2.5 * exponent / exponent_in_an_interval);
+    }
+  }
 }
 
 Mesh equidistribute(const Mesh& mesh, const std::vector<double>& demand, int intervals) {

@@ -14,7 +14,7 @@ std::vector<double> profile_demand(const Mesh& mesh, const Profile& profile, con
 // Raises the demand to what perturbations need that vary at these rates, by phase. The orbit does not show
 // them where it creeps along a slow manifold or rests at a saddle, yet the multipliers depend on them.
 // A state that keeps its sign is resolved relative to its own size too, however deep it dips.
-void add_rate_demand(const Mesh& mesh, const Profile& profile, std::vector<double> rates,
+void add_rate_demand(const Mesh& mesh, const Profile& profile, const std::vector<double>& rates,
                      std::vector<double>& demand);
 
 // The mesh of this many intervals that gives each an equal part of the demand.

@@ -165,7 +165,9 @@ class OrbitExplorer {
   void add_birth(const Origin& origin, const Birth& birth) {
     if (birth.trace) add_born(origin, *birth.trace);
     if (!birth.started && !setting_.is_cancelled())
-      doubt("The orbits born at {} could not be started, and are missing.", origin.event);
+      doubt(
+          "The orbits born at {} could not be started. If they are stable, --from-simulation may find them.",
+          origin.event);
   }
 
   // Spare threads trace the next branches ahead of their turn. A trace depends on nothing that changes but

@@ -73,7 +73,7 @@ void OrbitProblem::set_units(const Vector& u) {
     for (int i = 0; i < intervals; ++i) {
       const double nearby = std::max(std::abs(x(state, i * (m + 1))), std::abs(x(state, i * (m + 1) + m)));
       const double part = low > 0 || high < 0 ? nearby / largest : 1;
-      units_.local(state, i) = sizes_[state] * std::clamp(10 * part, 1e-100, 1.0);
+      units_.local(state, i) = sizes_[state] * std::clamp(10 * part, 1e-20 * deepest_dip, 1.0);
     }
   }
 
@@ -169,7 +169,7 @@ std::optional<Mesh> OrbitProblem::better_mesh(const Vector& u) {
   if (linearised_at_.size() != 0 && !fixed) {
     std::vector<double> rates = collocation_.rates(sizes_);
     for (double& rate : rates) rate *= std::exp(u[head() - 1]);
-    add_rate_demand(mesh_, profile(u), std::move(rates), pieces);
+    add_rate_demand(mesh_, profile(u), rates, pieces);
   }
   const double total = std::accumulate(pieces.begin(), pieces.end(), 0.0);
   const double worst = *std::max_element(pieces.begin(), pieces.end());

@@ -10,6 +10,10 @@
 
 namespace lagfold::continuation::orbits {
 
+// A branch ends where a state that keeps its sign dips below this part of its peak. The squares of its local
+// weights must fit in a double.
+constexpr double deepest_dip = 1e-100;
+
 struct Accuracy {
   double tolerance = 1e-7;  // relative, of profiles, periods and special points
   int degree = 0;           // of the polynomials; chosen by the model's size if zero

@@ -18,7 +18,8 @@ Layer shading_layer(const Plane& plane, const std::string& x, const std::string&
               .z = "region",
               .colour = Colour::grey};
   const int most = std::ranges::max(plane.shading.stable);
-  layer.categories = {"no equilibrium", "", most > 1 ? "1 stable equilibrium" : "stable equilibrium"};
+  layer.categories = {plane.all_equilibria ? "no equilibrium" : "equilibrium not in the box", "",
+                      most > 1 ? "1 stable equilibrium" : "stable equilibrium"};
   for (int count = 2; count <= most; ++count)
     layer.categories.push_back(fmt::format("{} stable equilibria", count));
   return layer;

@@ -24,6 +24,7 @@ Finding judge_attractor(const Claim& claim) {
   const Reading period{attractor.period, 100 * options.tolerance * attractor.period};
   const Reading exponent{attractor.lyapunov.value, 2 * attractor.lyapunov.error};
   std::vector<Reading> readings;
+  readings.reserve(claim.items.size());
   for (const Item& item : claim.items) readings.push_back(item.name == "period" ? period : exponent);
   Finding finding = compare_items(claim, readings);
 

@@ -26,6 +26,7 @@ Finding compare_doubling(const Claim& claim, const continuation::SpecialPoint& p
   const Reading parameter{point.sample.parameters[0], precision * axis.width()};
   const double period = point.sample.orbit->period;
   std::vector<Reading> readings;
+  readings.reserve(claim.items.size());
   for (const Item& item : claim.items) {
     readings.push_back(item.subject == Item::Subject::parameter ? parameter
                                                                 : Reading{period, precision * period});

@@ -179,6 +179,7 @@ class FormulaReader {
       refuse(place, fmt::format("the function '{}'", word));
 
     std::vector<std::string> names;
+    names.reserve(declared_.by_name.size());
     for (const auto& [name, declared] : declared_.by_name) names.push_back(name);
     const auto closest = model::closest_name(word, names);
     throw InputError(

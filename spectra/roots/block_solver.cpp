@@ -6,8 +6,8 @@ namespace lagfold::spectra {
 void BlockSolver::load() {
   if (expansion_) polynomial_.load(*block_, expansion_->expand(*block_));
   const bool reduces = gains_from_hessenberg_form(*block_);
-  if (reduces) to_hessenberg_form(*block_, reduced_);
-  band_.load(reduces ? reduced_ : *block_);
+  if (reduces) to_hessenberg_form(*block_, similar_);
+  band_.load(reduces ? similar_ : *block_);
   search_.start(*block_, kernel());
   is_sharpened_ = false;
 }
@@ -23,6 +23,11 @@ Walk::Outcome BlockSolver::count(double line, int most_roots) {
   }
   line_ = line;
   counted_ = 0;
+  if (!expansion_) {
+    similar_ = *block_;
+    balancer_.balance_on_line(similar_, line);
+    band_.load(similar_);
+  }
   const Complex top(line, f.extent(line).top);
   if (!std::isfinite(top.imag())) return Walk::Outcome::too_many;
   // The count that stability rests on is worth more patience than one that only adds stable roots.
@@ -30,7 +35,10 @@ Walk::Outcome BlockSolver::count(double line, int most_roots) {
                         : expansion_            ? 10'000'000
                                                 : 20'000 + 5'000'000 / f.degree;
   Walk walk{.most_roots = most_roots, .patience = patience, .dips = &starts_};
-  const double turn = f.turn(line, top, walk);
+  // Very high up, rounding hides the phase of the exponentials. Too many roots show well below that.
+  const Complex half_way(line, std::min(top.imag(), 1e8 * f.delay_length()));
+  double turn = f.turn(line, half_way, walk);
+  if (half_way != top && walk.outcome == Walk::Outcome::done) turn += f.turn(half_way, top, walk);
   if (walk.outcome == Walk::Outcome::too_many) counted_ = most_roots;
   if (walk.outcome != Walk::Outcome::done) return walk.outcome;
   counted_ = static_cast<int>(std::lround((f.far_phase(top) - turn) / std::numbers::pi));

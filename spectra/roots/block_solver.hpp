@@ -40,7 +40,8 @@ class BlockSolver {
   void sharpen();
 
   const Block* block_;
-  Block reduced_;
+  Block similar_;  // has the same roots, and suits the banded kernel better
+  Balancer balancer_;
   std::optional<Expansion> expansion_;
   QuasiPolynomial polynomial_;
   BandDeterminant band_;

@@ -1,4 +1,5 @@
-#include <lagfold/spectra/balance.hpp>
+#include <cmath>
+
 #include <lagfold/spectra/roots/blocks.hpp>
 #include <lagfold/spectra/roots/graph.hpp>
 
@@ -61,34 +62,6 @@ void Blocks::split(const LinearSystem& system) {
   }
 }
 
-// Osborne's iteration, on all states at once and so with half steps.
-void Blocks::balance_block(Block& block) {
-  for (int sweep = 0; sweep < 200; ++sweep) {
-    rows_.assign(block.size, 0);
-    columns_.assign(block.size, 0);
-    for (const Block::Term& term : block.terms) {
-      if (term.row == term.column) continue;
-      rows_[term.row] += std::abs(term.value);
-      columns_[term.column] += std::abs(term.value);
-    }
-    bool changed = false;
-    for (int i = 0; i < block.size; ++i) {
-      const bool uneven = rows_[i] > 16 * columns_[i] || columns_[i] > 16 * rows_[i];
-      rows_[i] = uneven ? balancing_factor(std::sqrt(columns_[i]), std::sqrt(rows_[i])) : 1;
-      changed = changed || rows_[i] != 1;
-    }
-    if (!changed) break;
-    for (Block::Term& term : block.terms) {
-      const double factor = rows_[term.column] / rows_[term.row];
-      term.value *= factor;
-      term.factor *= factor;
-    }
-  }
-  rows_.assign(block.size, 0);
-  for (const Block::Term& term : block.terms) rows_[term.row] += std::abs(term.value);
-  block.norm = *std::max_element(rows_.begin(), rows_.end());
-}
-
 bool Blocks::load(const LinearSystem& system, const LinearSystem* rate) {
   describe_shape(system, rate);
   const bool reshaped = shape_ != last_shape_;
@@ -102,7 +75,7 @@ bool Blocks::load(const LinearSystem& system, const LinearSystem* rate) {
       term.value = system.entries[term.source].value;
       term.factor = 1;
     }
-    balance_block(block);
+    balancer_.balance(block);
     fastest = std::max(fastest, block.norm);
   }
   unit_ = std::isnormal(fastest) ? std::ldexp(1.0, std::ilogb(fastest)) : 1;

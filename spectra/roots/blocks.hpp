@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <lagfold/spectra/roots.hpp>
+#include <lagfold/spectra/roots/balancing.hpp>
 
 namespace lagfold::spectra {
 
@@ -42,14 +43,13 @@ class Blocks {
  private:
   void describe_shape(const LinearSystem& system, const LinearSystem* rate);
   void split(const LinearSystem& system);
-  void balance_block(Block& block);
 
   std::vector<Block> blocks_;
   double unit_ = 1;
   // For each entry its row, column and lag class (−1 where it is absent); then the size.
   std::vector<int> shape_, last_shape_;
   std::vector<int> lag_classes_;  // 0 for a zero lag, or else 1 + the first lag that is equal
-  std::vector<double> rows_, columns_;
+  Balancer balancer_;
 };
 
 // False if a lag is negative or anything is not finite.

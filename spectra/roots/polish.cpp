@@ -83,7 +83,8 @@ void centre_cluster(Determinant& f, Root& cluster) {
 // Widens a circle until, at two opposite points, f is clear of noise and looks like (λ − centre)^m.
 std::optional<Root> cluster_at(Determinant& f, Complex centre) {
   const double length = f.length(centre) + magnitude(centre);
-  for (double radius = 64 * resolution(centre), growth = 2; radius < 0.2 * length; radius *= growth) {
+  const double widest = 0.3 * (std::min(f.norm, 2 * f.delay_length()) + magnitude(centre));
+  for (double radius = 64 * resolution(centre), growth = 2; radius < widest; radius *= growth) {
     int multiplicity = 0, agreeing = 0;
     Complex shift = 0;
     growth = 2;
@@ -97,7 +98,12 @@ std::optional<Root> cluster_at(Determinant& f, Complex centre) {
       const RootSums sums = root_sums(local, point);
       const Complex first = sums.first * offset, second = sums.second * offset * offset;
       const double whole = std::round(first.real());
-      if (!(magnitude(first - whole) < 0.15 && magnitude(second - whole) < 0.3)) break;
+      if (!(magnitude(first - whole) < 0.15 && magnitude(second - whole) < 0.3)) {
+        // The iteration stopped somewhere in the noise, and from here the middle shows better.
+        const Complex to_middle = offset * (1.0 - first / second);
+        if (magnitude(first) > 1.5 && magnitude(to_middle) < 0.5 * radius) centre += to_middle;
+        break;
+      }
       if (whole == 0 && radius > 1e-8 * length) return {};
       if (whole < 1 || (agreeing > 0 && whole != multiplicity)) break;
       multiplicity = static_cast<int>(whole);

@@ -114,7 +114,7 @@ bool RootSearch::search_thoroughly() {
     seek_each(std::array{right_end}, 1);
     seek_neighbours();
   }
-  rectangles_left_ = 400 + 100L * missing_;
+  samples_left_ = (f_->degree <= 12 ? 500'000 : 100'000) + 5'000L * missing_;
   for (const double depth : {0.0137, 0.0613}) {
     if (missing_ <= 0) break;
     const Rectangle whole{left, extent.right, -depth * f_->length(extent.top), extent.top};
@@ -128,8 +128,9 @@ std::optional<int> RootSearch::count_inside(const Rectangle& r) {
       {{r.left, r.bottom}, {r.right, r.bottom}, {r.right, r.top}, {r.left, r.top}, {r.left, r.bottom}}};
   double turn = 0;
   for (int k = 0; k < 4; ++k) {
-    Walk walk{.most_roots = 4 * root_limit, .patience = 100'000};
+    Walk walk{.most_roots = 4 * root_limit, .patience = samples_left_ / 4};
     turn += f_->turn(corners[k], corners[k + 1], walk);
+    samples_left_ -= walk.samples;
     if (walk.outcome != Walk::Outcome::done) return {};
   }
   return static_cast<int>(std::lround(turn / (2 * std::numbers::pi)));
@@ -151,7 +152,7 @@ int RootSearch::known_inside(const Rectangle& r) const {
 
 void RootSearch::subdivide(const Rectangle& rectangle, int count) {
   const auto is_settled = [&] { return missing_ <= 0 || known_inside(rectangle) >= count; };
-  if (is_settled() || --rectangles_left_ < 0) return;
+  if (is_settled() || (samples_left_ -= 200) < 0) return;
   const double width = rectangle.right - rectangle.left, height = rectangle.top - rectangle.bottom;
   seek_each(std::array{Complex(rectangle.left + width / 2, rectangle.bottom + height / 2)}, 3);
   seek_neighbours();

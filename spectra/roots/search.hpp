@@ -45,7 +45,7 @@ class RootSearch {
   Determinant* f_ = nullptr;
   double line_ = 0;
   int missing_ = 0;
-  long rectangles_left_ = 0;
+  long samples_left_ = 0;  // for the rectangles
   double largest_error_ = 0;
   std::vector<Root> roots_;
   std::vector<Root> unexplored_;  // roots whose neighbours have not been sought

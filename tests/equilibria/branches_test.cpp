@@ -83,6 +83,13 @@ TEST(Branches, TwoFoldsWithinOneStepAreBothFound) {
               ElementsAre(DoubleNear(-fold, 1e-15), DoubleNear(fold, 1e-15)));
 }
 
+TEST(Branches, AFoldInTheSameStepAsABranchPointIsToldFromIt) {
+  const Diagram diagram =
+      diagram_of("x' = x*(p + 2e-4*x - x^2)", -1, 1, {.seeds = {{1, Vector::Constant(1, 1.0001)}}});
+  EXPECT_THAT(places_of(diagram, Kind::fold), ElementsAre(DoubleNear(-1e-8, 1e-14)));
+  EXPECT_THAT(places_of(diagram, Kind::branch_point), ElementsAre(close_to(0)));
+}
+
 TEST(Branches, AFoldOnTheWindowsEndIsFound) {
   EXPECT_THAT(places_of(diagram_of("x' = p - x^2", 0, 1), Kind::fold), ElementsAre(close_to(0)));
 }

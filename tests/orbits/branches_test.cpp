@@ -160,13 +160,18 @@ TEST(SlowOrbitBranch, StartsAsTheHopfCoefficientsSay) {
 }
 
 TEST(SlowOrbitBranch, PassesThroughBothCanardExplosions) {
-  for (const double eps : {0.08, 0.01}) {
+  for (const double eps : {0.08, 0.005}) {
     model::Model model = stored_model("slow_fast");
     model.set_parameter(*model.find_parameter("eps"), eps);
     const Diagram diagram = orbits_of(model, {*model.find_parameter("I"), 0, 2}, {}, {-1.2, -0.6});
     ASSERT_EQ(branches_of(diagram).size(), 1);
     EXPECT_THAT(branches_of(diagram)[0].ends[1], HasSubstr("ended at the Hopf point"));
     EXPECT_THAT(diagram.doubts, IsEmpty());
+    // In the plane a multiplier is e^(∫ div f dt), and so positive.
+    const Branch branch = branches_of(diagram)[0];
+    for (const Sample& sample : branch.samples) {
+      for (const Complex multiplier : sample.orbit->multipliers) EXPECT_GT(multiplier.real(), 0);
+    }
     // The model is symmetric under I → 1.75 − I.
     const auto folds = points_of(diagram, Kind::orbit_fold);
     ASSERT_EQ(folds.size(), 2);
