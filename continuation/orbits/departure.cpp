@@ -29,18 +29,24 @@ bool is_adjacent(OrbitProblem& problem, const Sample& origin, const CurvePoint& 
          (!origin.complete || origin.marginal > 0 || gained == 0 || gained == 1);
 }
 
+// The last three are for orbits that only terms of fifth order make isolated, as some standing waves are.
+std::vector<double> distances_for(Approach approach) {
+  if (approach == Approach::distant) return {1e-2, 2.5e-3, 6e-4, 0.04, 0.16, 0.64};
+  return {4e-3, 1e-3, 2.5e-4, 6e-5, 1.6e-5, 4e-6, 1e-6};
+}
+
 std::optional<Departure> leave_by(OrbitProblem& problem, const Sample& origin, const Mesh& mesh,
                                   Approach approach, const Predictor& predict) {
   Corrector corrector(problem, problem.loop_options().tolerance);
   std::optional<Departure> best;
-  for (int attempt = 0; attempt < (approach == Approach::adjacent ? 7 : 3); ++attempt) {
-    const double distance = (approach == Approach::adjacent ? 4e-3 : 1e-2) * std::pow(0.25, attempt);
+  for (const double distance : distances_for(approach)) {
     CurvePoint guess = predict(distance);
     problem.start_at(mesh, guess);
     const std::optional<CurvePoint> point = problem.settle(corrector, guess);
     if (!point) continue;
     const Departure found{problem.mesh(), *point, distance, is_adjacent(problem, origin, *point)};
-    if (found.is_adjacent || approach == Approach::distant) return found;
+    if (found.is_adjacent || (approach == Approach::distant && distance <= 1e-2)) return found;
+    if (approach == Approach::distant) break;
     if (distance < 1e-5 && best) break;  // rounding errors take over
     best = found;
   }

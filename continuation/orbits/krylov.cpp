@@ -93,8 +93,8 @@ bool KrylovSolver::extend(const Operator& apply, bool stagnating) {
     z_.col(k) = residual_ / residual_.norm();
   }
   double length = orthogonalise(z_, k, z_.col(k), unused_.data());
-  for (Noise noise; length < 1e-13;) {
-    for (double& value : z_.col(k)) value = noise();
+  while (length < 1e-13) {
+    for (double& value : z_.col(k)) value = noise_();
     length = orthogonalise(z_, k, z_.col(k), unused_.data());
   }
   z_.col(k) /= length;
@@ -110,7 +110,7 @@ bool KrylovSolver::extend(const Operator& apply, bool stagnating) {
 
 bool KrylovSolver::solve(const Operator& apply, Vector& right_side, double tolerance) {
   const int size = static_cast<int>(right_side.size());
-  const double goal = tolerance * right_side.norm();
+  const double goal = tolerance * right_side.norm(), rounding = 1e-13 * right_side.norm();
   residual_ = right_side;
   coefficients_.setZero(size);
   unused_.setZero(size);
@@ -122,6 +122,7 @@ bool KrylovSolver::solve(const Operator& apply, Vector& right_side, double toler
     residual_ -= coefficients_[k] * q_.col(k);
     const double before = std::exchange(length, residual_.norm());
     stagnating = length > 0.9 * before;
+    if (stagnating && length < rounding) break;
   }
   right_side.setZero();
   for (int k = count_ - 1; k >= 0; --k) {

@@ -29,7 +29,11 @@ class Noise {
 // next: A Z = Q R with orthonormal Z and Q. Once Z is square this is a direct method.
 class KrylovSolver {
  public:
-  void forget() { count_ = 0; }                                             // the operator has changed
+  // The operator has changed.
+  void forget() {
+    count_ = 0;
+    noise_ = {};
+  }
   bool solve(const Operator& apply, Vector& right_side, double tolerance);  // relative, of the residual
 
  private:
@@ -37,6 +41,7 @@ class KrylovSolver {
 
   Matrix z_, q_, r_;
   Vector residual_, coefficients_, unused_;
+  Noise noise_;
   int count_ = 0;
 };
 

@@ -70,9 +70,11 @@ void OrbitProblem::set_units(const Vector& u) {
     const double low = x.row(state).minCoeff(), high = x.row(state).maxCoeff(),
                  largest = std::max(-low, high);
     sizes_[state] = setting_->box.scale(state, largest);
+    // Of a species that is absent, only rounding errors are left, and they may keep a sign as well.
+    const bool keeps_sign = (low > 0 || high < 0) && largest > 1e-12 * sizes_[state];
     for (int i = 0; i < intervals; ++i) {
       const double nearby = std::max(std::abs(x(state, i * (m + 1))), std::abs(x(state, i * (m + 1) + m)));
-      const double part = low > 0 || high < 0 ? nearby / largest : 1;
+      const double part = keeps_sign ? nearby / largest : 1;
       units_.local(state, i) = sizes_[state] * std::clamp(10 * part, 1e-20 * deepest_dip, 1.0);
     }
   }
@@ -87,6 +89,18 @@ void OrbitProblem::set_units(const Vector& u) {
     const double root_width = std::sqrt(mesh_.width(i));
     for (int l = 0; l <= m; ++l) {
       for (int state = 0; state < n; ++state) *weight++ = root_width * node_weight[l] * inverse_sizes[state];
+    }
+  }
+}
+
+// In a deep dip an iterate may exceed the last orbit by many orders, which the solver would take for growth.
+void OrbitProblem::cover_dips(const Vector& u) {
+  const auto x = profile(u);
+  const int m = mesh_.degree;
+  for (int i = 0; i < mesh_.intervals(); ++i) {
+    for (int state = 0; state < x.rows(); ++state) {
+      const double nearby = std::max(std::abs(x(state, i * (m + 1))), std::abs(x(state, i * (m + 1) + m)));
+      units_.local(state, i) = std::max(units_.local(state, i), std::min(nearby, sizes_[state]));
     }
   }
 }
@@ -125,6 +139,7 @@ bool OrbitProblem::linearise_with(const Vector& u, std::vector<const Vector*> bo
   linearised_at_ = u;
   residual[u.size() - head()] = phase_row_.dot(u - reference_);
   borders.insert(borders.begin(), &phase_row_);
+  cover_dips(u);
   return solver_.prepare(collocation_, units_, borders);
 }
 
@@ -217,7 +232,7 @@ std::optional<CurvePoint> OrbitProblem::settle(Corrector& corrector, const Curve
 }
 
 Multipliers OrbitProblem::multipliers(const Vector& u) {
-  if (linearised_at_.size() == 0 || (u - linearised_at_).cwiseProduct(units_.weights).norm() > 1e-8) {
+  if (linearised_at_.size() == 0 || length(u - linearised_at_) > 1e-8) {
     Vector residual(u.size());
     linearised_at_.resize(0);
     if (!collocation_.linearise(mesh_, u, residual.data())) return {};

@@ -79,6 +79,7 @@ class OrbitProblem : public Problem {
 
  private:
   void set_units(const Vector& u);
+  void cover_dips(const Vector& u);
   void set_phase_condition(const Vector& u);
   [[nodiscard]] std::vector<double> demand(const Vector& u) const;
   [[nodiscard]] std::optional<Mesh> better_mesh(const Vector& u);

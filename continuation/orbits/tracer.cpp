@@ -140,6 +140,12 @@ class Tracer {
                        setting_.place(b), b.orbit->period);
   }
 
+  [[nodiscard]] std::string orbits_in_words(std::size_t count, const Sample& first,
+                                            const Sample& last) const {
+    if (count > 1) return fmt::format("{} orbits, {}", count, stretch(first, last));
+    return fmt::format("the orbit at {} (period {:.5g})", setting_.place(first), first.orbit->period);
+  }
+
   // Every change of the unstable count must have a located point to explain it.
   void report_unexplained_changes() {
     const std::vector<Sample>& samples = trace_.samples;
@@ -165,19 +171,18 @@ class Tracer {
     const auto flagged = [](const Sample& sample) { return !sample.complete; };
     if (const auto count = std::count_if(samples.begin(), samples.end(), flagged); count > 0) {
       trace_.doubts.push_back(
-          fmt::format("The multipliers of {} orbits fail their check, {}. Their stability is in doubt, and "
-                      "no bifurcation is reported there.",
-                      count,
-                      stretch(*std::find_if(samples.begin(), samples.end(), flagged),
-                              *std::find_if(samples.rbegin(), samples.rend(), flagged))));
+          fmt::format("The multipliers fail their check for {}. Stability is in doubt there, and no "
+                      "bifurcation is reported.",
+                      orbits_in_words(count, *std::find_if(samples.begin(), samples.end(), flagged),
+                                      *std::find_if(samples.rbegin(), samples.rend(), flagged))));
     }
     if (trace_.ending.cause == Ending::Cause::cap) {
       trace_.doubts.push_back(fmt::format("The orbits {} go on, but were followed no further: the branch {}.",
                                           stretch(samples.front(), samples.back()), trace_.ending.reason));
     }
     if (!coarse_.empty()) {
-      trace_.doubts.push_back(fmt::format("The mesh does not meet the tolerance for {} orbits, {}.",
-                                          coarse_.size(), stretch(coarse_.front(), coarse_.back())));
+      trace_.doubts.push_back(fmt::format("The mesh does not meet the tolerance for {}.",
+                                          orbits_in_words(coarse_.size(), coarse_.front(), coarse_.back())));
     }
     if (is_branch()) report_unexplained_changes();
   }

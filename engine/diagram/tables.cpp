@@ -181,9 +181,8 @@ void add_diagram_tables(const model::Model& model, const Diagram& diagram, Resul
   const auto first = std::ranges::find(diagram.branches, true, &continuation::Branch::unfinished);
   if (first == diagram.branches.end()) return;
   result.failure = fmt::format(
-      "{} could not be followed to the end; all that was found is kept. At its two ends, branch {} {}, and "
-      "{}. "
-      "A narrower window or box may avoid that place.",
+      "{} could not be followed to the end; all that was found is kept. The ends of branch {} are: {}; {}. A "
+      "narrower window or box may avoid that place.",
       counted(std::ranges::count(diagram.branches, true, &continuation::Branch::unfinished), "branch",
               "branches"),
       first - diagram.branches.begin(), first->ends[0], first->ends[1]);

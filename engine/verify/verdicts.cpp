@@ -68,10 +68,12 @@ void add_display_rows(Table& table, int number, const Claim& claim, const Findin
 }
 
 std::string remarks_on(const Claim& claim, Finding finding) {
+  std::string changes;
   for (const auto& [parameter, value] : finding.explained_by) {
-    finding.note(fmt::format("All its printed values follow from {} = {:.6g} in place of {}.", parameter,
-                             value, claim.model.parameter_texts()[*claim.model.find_parameter(parameter)]));
+    changes += fmt::format("{} {} = {:.6g} in place of {}", changes.empty() ? "from" : ", or from", parameter,
+                           value, claim.model.parameter_texts()[*claim.model.find_parameter(parameter)]);
   }
+  if (!changes.empty()) finding.note("All its printed values follow " + changes + ".");
   return finding.reason;
 }
 

@@ -196,6 +196,18 @@ TEST(SlowOrbitBranch, KeepsASmallMultiplierBesideAHugeOne) {
   }
 }
 
+// Volterra's principle: over any periodic orbit of these equations, the means are the equilibrium.
+TEST(SlowOrbitBranch, FollowsAPopulationThroughDeepDipsAndSaysWhereItStops) {
+  const model::Model model = make_model("x' = x*(2 - x(t - tau) - y)\ny' = y*(x - 0.3)", {{"tau", 1}});
+  const Branch branch = branches_of(orbits_of(model, {0, 0, 3}, {}, {0.3, 1.7})).at(0);
+  EXPECT_THAT(branch.ends[1], HasSubstr("x dips below 1e-100 of its peak"));
+  EXPECT_FALSE(branch.unfinished);
+  for (const Sample& sample : branch.samples) {
+    EXPECT_NEAR(sample.state[0], 0.3, 1e-6);
+    EXPECT_NEAR(sample.state[1], 1.7, 1e-6);
+  }
+}
+
 // Three equal neurons that inhibit each other. Their equal swings show a wave that rotates.
 TEST(SlowOrbitBranch, FindsRotatingAndStandingWavesAtAMultipleHopfPoint) {
   const model::Model model = make_model(
