@@ -6,6 +6,9 @@ add_library(lagfold_settings INTERFACE)
 target_compile_options(lagfold_settings INTERFACE -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off
                        -fno-math-errno $<$<BOOL:${LAGFOLD_WARNINGS_AS_ERRORS}>:-Werror>)
 
+# Clang reports a deprecated call inside libstdc++ 12's own stable_sort. GCC still reports ours.
+target_compile_options(lagfold_settings INTERFACE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
+
 # lagfold_sources(VARIABLE [FOLDER...]): the .cpp files of the current folder and of the named subfolders.
 function(lagfold_sources variable)
   set(patterns ${CMAKE_CURRENT_SOURCE_DIR}/*.cpp)

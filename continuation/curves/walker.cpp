@@ -67,8 +67,9 @@ std::optional<SheetPoint> Walker::walk(const SheetPoint& from, const Values& to)
       reached = trial;
       done = goal;
       step *= 2;
-    } else if ((step /= 4) < 1e-4) {
-      break;
+    } else {
+      step /= 4;
+      if (step < 1e-4) break;
     }
   }
   return std::nullopt;

@@ -44,7 +44,7 @@ std::optional<Departure> leave_by(OrbitProblem& problem, const Sample& origin, c
     problem.start_at(mesh, guess);
     const std::optional<CurvePoint> point = problem.settle(corrector, guess);
     if (!point) continue;
-    const Departure found{problem.mesh(), *point, distance, is_adjacent(problem, origin, *point)};
+    Departure found{problem.mesh(), *point, distance, is_adjacent(problem, origin, *point)};
     if (found.is_adjacent || (approach == Approach::distant && distance <= 1e-2)) return found;
     if (approach == Approach::distant) break;
     if (distance < 1e-5 && best) break;  // rounding errors take over

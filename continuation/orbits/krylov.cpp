@@ -178,7 +178,8 @@ std::optional<std::vector<Complex>> LeadingEigenvalues::iterate(const Operator& 
 
     const bool first_check = earlier.empty();
     if (first_check) earlier = ritz_values(step - lead(step));
-    std::vector<Complex> values = ritz_values(step), settled = values;
+    std::vector<Complex> values = ritz_values(step);
+    std::vector<Complex> settled = values;
     if (keep_settled(settled, earlier, radius_)) {
       steps_ = first_check ? std::max(step - 1, 12) : step;
       return settled;

@@ -32,8 +32,8 @@ double criticality_of(const continuation::Sample& sample) {
 
 // Zero at each change of sign, so that the two parts meet there.
 std::vector<double> criticalities(const continuation::Branch& branch) {
-  std::vector<double> signs;
-  for (const continuation::Sample& sample : branch.samples) signs.push_back(criticality_of(sample));
+  std::vector<double> signs(branch.samples.size());
+  std::ranges::transform(branch.samples, signs.begin(), criticality_of);
   for (std::size_t k = 1; k < signs.size(); ++k) {
     if (signs[k - 1] * signs[k] >= 0) continue;
     const bool earlier = std::abs(branch.samples[k - 1].hopf->l1) < std::abs(branch.samples[k].hopf->l1);

@@ -45,7 +45,8 @@ std::optional<std::vector<Patch>> surviving_patches(Probe& probe, double highest
   // The odd start keeps the zeros of symmetric systems off the centres.
   std::vector<Patch> pending{{0.51 * highest, 0.5 * full_turn - 0.1, 0.51 * highest, 0.5 * full_turn}}, tiny;
   while (!pending.empty()) {
-    if (--budget < 0 || tiny.size() > 100'000 || (budget % 256 == 0 && cancelled && cancelled())) return {};
+    --budget;
+    if (budget < 0 || tiny.size() > 100'000 || (budget % 256 == 0 && cancelled && cancelled())) return {};
     Patch patch = pending.back();
     pending.pop_back();
     const Probe::Verdict verdict = probe.examine(patch);

@@ -152,7 +152,9 @@ int RootSearch::known_inside(const Rectangle& r) const {
 
 void RootSearch::subdivide(const Rectangle& rectangle, int count) {
   const auto is_settled = [&] { return missing_ <= 0 || known_inside(rectangle) >= count; };
-  if (is_settled() || (samples_left_ -= 200) < 0) return;
+  if (is_settled()) return;
+  samples_left_ -= 200;
+  if (samples_left_ < 0) return;
   const double width = rectangle.right - rectangle.left, height = rectangle.top - rectangle.bottom;
   seek_each(std::array{Complex(rectangle.left + width / 2, rectangle.bottom + height / 2)}, 3);
   seek_neighbours();

@@ -173,12 +173,11 @@ TEST(SlowFigures, KeepUsersTextAsTextAndCarryOurSignature) {
     folder.write("f." + format, io::draw_figure(result, result.figures[0], {*io::figure_format(format), 30}));
     EXPECT_EQ(io::unsigned_file(folder / ("f." + format)), "") << format;
   }
-  const Finished texts = Child({"/usr/bin/python3", "-X", "utf8", "-c",
-                                "import xml.etree.ElementTree as xml\n"
-                                "for text in xml.parse('f.svg').iterfind('.//{*}text'):\n"
-                                "    print(''.join(text.itertext()).strip().replace('\\u2060', ''))"},
-                               folder.path())
-                             .wait();
+  const std::string print_texts =
+      "import xml.etree.ElementTree as xml\n"
+      "for text in xml.parse('f.svg').iterfind('.//{*}text'):\n"
+      "    print(''.join(text.itertext()).strip().replace('\\u2060', ''))";
+  const Finished texts = Child({"/usr/bin/python3", "-X", "utf8", "-c", print_texts}, folder.path()).wait();
   ASSERT_EQ(texts.status, 0) << texts.err;
   // The title, the axis, the legend and a point's label.
   EXPECT_EQ(std::ranges::count(io::split_lines(texts.out), io::one_line(awkward_text)), 4) << texts.out;
