@@ -107,9 +107,13 @@ void TableWriter::write_rows(std::size_t k) {
   const Column& column = pending_.columns[k];
   const Handle element = stored_type(column.type);
   const auto write = [&](const auto& values) {
+    // For each column of texts the library would clear a megabyte, and a text's reference takes 16 bytes.
+    const Handle transfer(H5Pcreate(H5P_DATASET_XFER));
+    checked(H5Pset_buffer(transfer, 16 * std::clamp<std::size_t>(values.size(), 64, longest_chunk), nullptr,
+                          nullptr));
     for (const Box& box : boxes_of_run(shape_, written_, values.size())) {
       const auto [memory, stored] = select_box(datasets_[k], box);
-      checked(H5Dwrite(datasets_[k], element, memory, stored, H5P_DEFAULT,
+      checked(H5Dwrite(datasets_[k], element, memory, stored, transfer,
                        static_cast<const void*>(values.data() + box.skipped)));
     }
   };
