@@ -18,7 +18,7 @@ class TableOutlet {
       sink_->append(block);
     } else if (const auto whole = std::ranges::find(result_->tables, block.path, &Table::path);
                whole == result_->tables.end()) {
-      result_->tables.push_back(block);
+      reserve_grid(result_->tables.emplace_back(block));
     } else {
       for (std::size_t k = 0; k < block.columns.size(); ++k) {
         Column &to = whole->columns[k], &from = block.columns[k];
@@ -38,6 +38,19 @@ class TableOutlet {
   }
 
  private:
+  // Growing step by step would take a sixth of a quick sweep, on one thread.
+  static void reserve_grid(Table& table) {
+    std::size_t cells = 1;
+    for (const Dimension& dimension : table.dimensions) cells *= dimension.values.size();
+    for (Column& column : table.columns) {
+      if (column.type == Column::Type::text) {
+        column.texts.reserve(cells);
+      } else {
+        column.numbers.reserve(cells);
+      }
+    }
+  }
+
   Sink* sink_;
   Result* result_;
 };

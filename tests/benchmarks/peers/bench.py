@@ -40,17 +40,20 @@ class Bench:
     knut: pathlib.Path | None
     biftool: pathlib.Path | None
     auto: pathlib.Path
-    reports: dict[tuple[str, str], dict[str, Any]] = field(default_factory=dict)
+    reports: dict[tuple[str, str, int], dict[str, Any]] = field(default_factory=dict)
 
-    def run(self, command: Sequence[str | pathlib.Path], text: str = "", at_root: bool = False) -> Run:
+    def run(self, command: Sequence[str | pathlib.Path], text: str = "", at_root: bool = False,
+            cores: int = 1) -> Run:
         def used() -> float:
             usage = resource.getrusage(resource.RUSAGE_CHILDREN)
             return usage.ru_utime + usage.ru_stime
 
+        chosen = sorted(os.sched_getaffinity(0))[-cores:]
         before = used()
         try:
             done = subprocess.run(command, input=text, capture_output=True, text=True, timeout=600,
                                   cwd=ROOT if at_root else self.scratch,
+                                  preexec_fn=lambda: os.sched_setaffinity(0, chosen),
                                   env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
         except (OSError, subprocess.TimeoutExpired) as error:
             raise Failure(str(error)) from error
@@ -77,22 +80,26 @@ class Bench:
             raise Failure(f"lagfold {words} found no {kind} point")
         return found
 
-    def report(self, program: str, name: str) -> dict[str, Any]:
-        """The median round of a benchmark, with its CPU time under "seconds"."""
-        if (program, name) not in self.reports:
+    def report(self, program: str, name: str, cores: int = 1) -> dict[str, Any]:
+        """The median round of a benchmark. "seconds" is its CPU time, or on several cores the clock's."""
+        if (program, name, cores) not in self.reports:
+            clock, least = ("cpu_time", 0.1) if cores == 1 else ("real_time", 1)
             run = self.run([self.build / f"benchmark_{program}",
                             f"--benchmark_filter=^{name}(/[a-z_]+(:[0-9.]+)?)*$", "--benchmark_format=json",
-                            f"--benchmark_repetitions={self.rounds}", "--benchmark_min_time=0.1"],
-                           at_root=True)
+                            f"--benchmark_repetitions={self.rounds}", f"--benchmark_min_time={least}"],
+                           at_root=True, cores=cores)
             rounds = [entry for entry in json.loads(run.output or "{}").get("benchmarks", [])
                       if entry["run_type"] == "iteration"]
             errors = [entry["error_message"] for entry in rounds if entry.get("error_occurred")]
             if errors or len(rounds) != self.rounds:
                 raise Failure(f"benchmark_{program} {name}: {errors[0] if errors else 'no such benchmark'}")
-            middle = sorted(rounds, key=lambda entry: float(entry["cpu_time"]))[len(rounds) // 2]
+            middle = sorted(rounds, key=lambda entry: float(entry[clock]))[len(rounds) // 2]
             unit = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0}[middle["time_unit"]]
-            self.reports[program, name] = middle | {"seconds": middle["cpu_time"] * unit}
-        return self.reports[program, name]
+            self.reports[program, name, cores] = middle | {"seconds": middle[clock] * unit}
+        return self.reports[program, name, cores]
+
+    def elapsed(self, program: str, name: str) -> float:
+        return float(self.report(program, name, cores=2)["seconds"])
 
     def per_item(self, program: str, name: str) -> float:
         report = self.report(program, name)

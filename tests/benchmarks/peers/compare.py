@@ -82,19 +82,22 @@ def grow(bench: Bench, series: Series, findings: Findings) -> list[list[str]]:
             continue
         seconds, megabytes = report["seconds"], report.get("peak_MB", 0.0)
         each = f"{duration(seconds / report['items'])} a {series.unit}" if series.unit else ""
-        limit = (series.limits or {}).get(size)
-        if limit and (seconds > limit[0] or megabytes > limit[1]):
+        most_seconds, most_megabytes = (series.limits or {}).get(size, (None, None))
+        if seconds > (most_seconds or seconds) or megabytes > (most_megabytes or megabytes):
             findings.missed.append(f"{series.work}, {size}: {duration(seconds)} and {megabytes:.0f} MB")
         memory = f"{megabytes:.0f} MB" if megabytes else ""
-        target = f"{limit[0]} s, {limit[1]} MB" if limit else ""
+        target = ", ".join(([duration(most_seconds)] if most_seconds else []) +
+                           ([f"{most_megabytes} MB"] if most_megabytes else []))
         rows.append(["" if rows else series.work, size, duration(seconds), each, memory, target])
     return rows
 
 
 def hardware(bench: Bench) -> str:
-    name = re.search(r"model name\s*: (.*)", pathlib.Path("/proc/cpuinfo").read_text())
+    processor = pathlib.Path("/proc/cpuinfo").read_text()
+    name = re.search(r"model name\s*: (.*)", processor)
     system = platform.freedesktop_os_release().get("PRETTY_NAME", "Linux")
-    return f"CPU time on one core of {name[1] if name else platform.machine()}, {system}; " \
+    vectors = "AVX-512" if "avx512f" in processor else "no AVX-512"
+    return f"CPU time on one core of {name[1] if name else platform.machine()} ({vectors}), {system}; " \
            f"medians of {bench.rounds} rounds."
 
 
@@ -114,7 +117,8 @@ def measure(bench: Bench, only: str, findings: Findings) -> str:
         heading = ["work", "lagfold", "peer", "its time", "ratio", "target", "answers differ by"]
         parts += ["## Side by side", table(heading, peers)]
     if growth:
-        parts += ["## Growth", table(["work", "size", "time", "each", "peak memory", "target"], growth)]
+        heading = ["work", "size", "time", "each", "peak memory", "target"]
+        parts += ["## Growth and limits", table(heading, growth)]
     missed = "\n".join(f"- {text}" for text in findings.missed)
     parts += ["## Missed targets", missed or "None of those measured."]
     return "\n\n".join(parts) + "\n"
@@ -149,7 +153,6 @@ def read_arguments() -> argparse.Namespace:
 
 def main() -> int:
     arguments = read_arguments()
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     findings = Findings()
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(ROOT / "build", pathlib.Path(scratch), arguments.rounds, arguments.knut,

@@ -25,7 +25,7 @@ class Series:
     program: str
     names: dict[str, str]  # of the benchmark, by the size as it is printed
     unit: str  # what its counter `items` counts
-    limits: dict[str, tuple[float, float]] | None = None  # seconds and MB, by size
+    limits: dict[str, tuple[float | None, float | None]] | None = None  # seconds and MB, by size
 
 
 def item(program: str, name: str) -> Callable[[Bench], float]:
@@ -40,6 +40,14 @@ def hand_written(bench: Bench) -> Timing:
     theirs = bench.report("simulation", "trajectory/hand_written/20000/8")
     ours = bench.report("simulation", "trajectory/tape/20000/8")
     return Timing(theirs["seconds"], agree("steps", [theirs["steps"]], [ours["steps"]], 0.01))
+
+
+def other_method(program: str, name: str, agreement: str = "") -> Callable[[Bench], Timing]:
+    return lambda bench: Timing(bench.per_item(program, name), agreement)
+
+
+def chart_on(threads: int) -> Callable[[Bench], float]:
+    return lambda bench: bench.elapsed("sweep", f"stability_chart/316/{threads}")
 
 
 COMPARISONS = [
@@ -59,10 +67,21 @@ COMPARISONS = [
                "AUTO-07p", auto.doublings, 3),
     Comparison("two predators, stability chart in (τ, γ), a cell", item("sweep", "stability_chart/100/1"),
                "DDE-BIFTOOL", biftool.stability_chart, 500),
-    Comparison("food chain, trajectory to t = 20,000", item("simulation", "trajectory/tape/20000/8"),
-               "hand-written C++", hand_written, 0.5),
+    Comparison("food chain at τ = 2.3, trajectory to t = 20,000",
+               item("simulation", "trajectory/tape/20000/8"), "hand-written C++", hand_written, 0.5),
     Comparison("food chain at τ = 0, trajectory to t = 2,000, whole process", process(xppaut.TRAJECTORY),
                "XPPAUT", xppaut.trajectory, None),
+    Comparison("food chain at τ = 2.3, trajectory to t = 20,000",
+               item("simulation", "trajectory/tape/20000/8"), "XPPAUT", xppaut.delayed_trajectory, 100),
+    *(Comparison(f"food chain, branch with stability for τ ≤ {longest}, a point",
+                 item("roots", f"food_chain_branch/{longest}"), f"`dgeev`, degree {degree}",
+                 other_method("roots", f"food_chain_by_dgeev/{longest}/{degree}", "counts: equal"), target)
+      for longest, degree, target in [(10, 20, 20), (100, 80, 100)]),
+    Comparison("two predators, chart of 316 × 316 on two threads, by the clock", chart_on(2), "one thread",
+               lambda bench: Timing(chart_on(1)(bench), ""), 1.8),
+    *(Comparison(f"food chain at τ = {tenths / 10:g}, attractors in lanes, a cell",
+                 item("simulation", f"attractors<Lanes>/{tenths}"), "one cell at a time",
+                 other_method("simulation", f"attractors<double>/{tenths}"), 3) for tenths in (0, 23)),
 ]
 
 
@@ -78,7 +97,10 @@ PLANES = {"food chain (δ₂, ρ)": "food_chain_delta2_rho", "food chain (ρ, ν
 GROWTH = [
     Series("roots, by the delay", "scaling", sized("roots_by_delay/{}", 10, 100, 1000), "root"),
     Series("food chain's branch, by the longest delay", "roots", sized("food_chain_branch/{}", 10, 100),
-           "point"),
+           "point", {"10": (None, 60), "100": (None, 60)}),
+    Series("food chain's critical delays", "delays", {"16": "food_chain_crossings/direct"}, "crossing",
+           {"16": (0.002, None)}),
+    Series("proof of a Hopf point", "proof", {"40 digits": "one_proof"}, "", {"40 digits": (0.2, None)}),
     Series("roots of a ring, by its neurons", "scaling", sized("roots_of_ring/{}", 10, 100, 300), "root"),
     Series("diagram of a ring, by its neurons", "scaling", sized("diagram_of_ring/{}", 10, 100), "point",
            {"100": (10, 500)}),
