@@ -84,6 +84,7 @@ int run_analysis(const Request& request, engine::Workers* workers) {
   const std::filesystem::path path = result_path(request);
   const std::string format = choose_format(request, {"svg", "png", "pdf", "none"});
   const io::ModelFile file = io::read_model_file(request.input);
+  if (!file.note.empty()) log_note(file.note);
   engine::Options options = request.options;
   options.runs = file.runs;
   options.claims = file.claims;

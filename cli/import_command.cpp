@@ -11,7 +11,9 @@ void import_model(const Request& request) {
     throw InputError("'import' reads an XPPAUT file, whose name ends in .ode. The other commands read '" +
                      request.input.string() + "' as it is.");
   }
-  const model::Model model = io::read_model_file(request.input).model;
+  const io::ModelFile file = io::read_model_file(request.input);
+  if (!file.note.empty()) log_note(file.note);
+  const model::Model& model = file.model;
   const std::string& toml = model.description().text;
   Request writing = request;
   if (request.output.empty()) writing.output = request.input.stem().string() + ".toml";

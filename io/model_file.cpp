@@ -54,6 +54,11 @@ std::string read_model_bytes(const std::filesystem::path& path) {
   return bytes;
 }
 
+ModelFile read_xppaut(const std::shared_ptr<const Source>& source) {
+  const auto [toml, warnings] = xppaut::translate(source);
+  return read_sections(toml, warnings);
+}
+
 }  // namespace
 
 ModelFile read_model_file(const std::filesystem::path& path) {
@@ -65,9 +70,12 @@ ModelFile parse_model_file(const std::string& bytes, const std::string& name) {
     throw InputError(fmt::format("{} is larger than 5 MB, the limit for a model file.", name));
   }
   const auto source = decode_text(bytes, name);
-  if (!xppaut::lower_case(name).ends_with(".ode")) return read_sections(tidy_toml(source));
-  const auto [toml, warnings] = xppaut::translate(source);
-  return read_sections(toml, warnings);
+  ModelFile file =
+      xppaut::lower_case(name).ends_with(".ode") ? read_xppaut(source) : read_sections(tidy_toml(source));
+  if (source->is_encoding_assumed)
+    file.note =
+        name + " is not UTF-8, so it was read as Windows-1252. If any text looks wrong, save it as UTF-8.";
+  return file;
 }
 
 }  // namespace lagfold::io

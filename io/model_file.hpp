@@ -13,6 +13,7 @@ namespace lagfold::io {
 struct ModelFile {
   model::Model model;
   std::vector<engine::Options> runs, claims;
+  std::string note{};  // on how the file was read, if that took a guess
 };
 
 // Both throw InputError. `name` stands in messages, and its ending gives the format.

@@ -13,6 +13,7 @@ namespace lagfold {
 struct Source {
   std::string name;  // a file's path, or a flag such as "--set"
   std::string text;
+  bool is_encoding_assumed = false;  // the file did not say what some of its bytes mean
 };
 
 // A byte of a source. Without a source it is nowhere, and messages then quote nothing.

@@ -40,7 +40,7 @@ std::string in_words(const Attractor& attractor) {
   switch (attractor.kind) {
     case AttractorKind::equilibrium: return "an equilibrium";
     case AttractorKind::periodic:
-      return fmt::format("an orbit of period {}, which takes {:.7g}", attractor.cycles, attractor.period);
+      return fmt::format("an orbit of period {}, which takes {:.5g}", attractor.cycles, attractor.period);
     case AttractorKind::quasi_periodic: return "quasi-periodic";
     case AttractorKind::chaotic:
       return fmt::format("chaotic, with a largest Lyapunov exponent of {:.4g} ± {:.1g}",

@@ -73,7 +73,8 @@ std::string point_in_words(const model::Model& model, const Diagram& diagram, co
         fmt::format(" {} {}.", is_on_curve ? "Apart from the curve's own root or multiplier, it is" : "It is",
                     stability_word(sample.unstable, sample.marginal, true));
   }
-  for (std::size_t k = 0; k < point.coefficients.size(); ++k) {
+  // The cascade's figures have a sentence of their own.
+  for (std::size_t k = 0; point.kind != Kind::period_doubling && k < point.coefficients.size(); ++k) {
     text += fmt::format("{}{} = {}{}", k == 0 ? "\n" : " ", point.coefficients[k].first,
                         number_in_words(point.coefficients[k].second, 9),
                         k + 1 < point.coefficients.size() ? "," : ".");

@@ -75,9 +75,9 @@ char32_t from_windows_1252(char byte) {
 
 // A file that two editors have worked on may be UTF-8 but for a few bytes. In a file that is all
 // Windows-1252, on the other hand, a few bytes may be UTF-8 by chance.
-std::u32string from_bytes(std::string_view bytes) {
+std::u32string from_bytes(std::string_view bytes, std::size_t& strays) {
   std::u32string codes;
-  std::size_t sequences = 0, strays = 0;
+  std::size_t sequences = 0;
   for (std::size_t at = 0; at < bytes.size();) {
     const auto [code, size] = model::character_at(bytes, at);
     std::string again;
@@ -142,7 +142,8 @@ std::shared_ptr<const Source> decode_text(std::string_view bytes, const std::str
   refuse_other_formats(bytes, name);
   const Encoding encoding = detect_encoding(bytes);
   bytes.remove_prefix(encoding.mark.size());
-  auto codes = encoding.unit == 1 ? from_bytes(bytes) : from_wide_units(bytes, encoding);
+  std::size_t strays = 0;
+  auto codes = encoding.unit == 1 ? from_bytes(bytes, strays) : from_wide_units(bytes, encoding);
   if (!codes) {
     throw InputError(
         fmt::format("{} starts as UTF-{} text, but is damaged or cut short. Save it again as UTF-8.", name,
@@ -151,7 +152,8 @@ std::shared_ptr<const Source> decode_text(std::string_view bytes, const std::str
   // Old programs end or pad a file with Ctrl-Z or zeros.
   while (!codes->empty() && (codes->back() == 0x1A || codes->back() == 0)) codes->pop_back();
 
-  auto source = std::make_shared<const Source>(Source{name, without_fence(with_plain_line_ends(*codes))});
+  auto source =
+      std::make_shared<const Source>(Source{name, without_fence(with_plain_line_ends(*codes)), strays > 0});
   const auto control = std::ranges::find_if(source->text, [](unsigned char byte) {
     return (byte < ' ' && byte != '\n' && byte != '\t') || byte == 0x7F;
   });

@@ -41,6 +41,14 @@ class Program : public ::testing::Test {
 };
 using SlowProgram = Program;
 
+TEST_F(Program, SaysWhenItAssumesACodePage) {
+  folder.write("old.toml", "title = \"R\xF6ssler\"\nequations = \"x' = -x\"\n");
+  const Finished run = sh("lagfold equilibria old.toml");
+  EXPECT_THAT(run.out, HasSubstr("Rössler"));
+  EXPECT_THAT(run.err, HasSubstr("read as Windows-1252"));
+  EXPECT_THAT(sh("lagfold equilibria m.toml").err, Not(HasSubstr("1252")));
+}
+
 TEST_F(Program, HelpNamesEveryFlagAndShowsAnExample) {
   const std::string overview = sh("lagfold --help").out;
   for (const cli::Usage& usage : cli::all_usages()) {
