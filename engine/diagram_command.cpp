@@ -3,6 +3,7 @@
 #include <lagfold/engine/diagram/branch_figures.hpp>
 #include <lagfold/engine/diagram/orbits.hpp>
 #include <lagfold/engine/diagram/plane.hpp>
+#include <lagfold/engine/diagram/stable_stretches.hpp>
 #include <lagfold/engine/diagram/tables.hpp>
 #include <lagfold/engine/selection.hpp>
 
@@ -42,6 +43,7 @@ Result draw_diagram(const model::Model& given, const Options& options, const Con
     finish(diagram);
     add_branch_figures(model, diagram, result);
     add_orbit_results(model, diagram, result);
+    if (asks_for_orbits(options) && !context.cancelled()) say_where_nothing_is_stable(model, diagram, result);
   }
   if (context.cancelled())
     result.failure = "interrupted, so the diagram is unfinished. Run the command again.";

@@ -34,25 +34,48 @@ std::vector<std::string> strip_lines(Sheet::Strip strip, std::size_t gap) {
   return lines;
 }
 
-std::string sheet_text(const Sheet& sheet, int width) {
-  std::vector<std::string> rows;
-  int used = 0;
-  for (const Sheet::Strip& strip : sheet.columns) {
-    std::vector<std::string> lines = strip_lines(strip, sheet.gap);
-    rows.resize(lines.size());
-    const int start = used + 2;
-    // Sentences in the last column wrap within it, where there is room for that.
-    const bool wraps = &strip == &sheet.columns.back() && !strip.numeric && width - start >= 24;
-    const int strip_width = wraps ? std::min(widest(lines), width - start) : widest(lines);
-    lines[1].assign(strip_width, '-');
-    for (std::size_t k = 0; k < lines.size(); ++k) {
-      rows[k] += blanks(start - display_width(rows[k]));
-      rows[k] += wraps ? join(wrap(lines[k], strip_width), "\n" + blanks(start)) : lines[k];
-    }
-    used = start + strip_width;
+// Columns of sentences give way, the widest first, until the table fits or they would be too narrow to read.
+std::vector<int> column_widths(const std::vector<std::vector<std::string>>& columns, const Sheet& sheet,
+                               int room) {
+  constexpr int narrowest = 24;
+  std::vector<int> widths, least;
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    widths.push_back(widest(columns[k]));
+    least.push_back(sheet.columns[k].numeric ? widths[k] : 0);
+    for (const std::string& line : columns[k]) least[k] = std::max(least[k], widest(wrap(line, narrowest)));
+    room -= 2 + widths[k];
   }
-  for (std::string& row : rows) row.erase(row.find_last_not_of(' ') + 1);
-  return join(rows, "\n");
+  for (; room < 0; ++room) {
+    int* yielding = nullptr;
+    for (std::size_t k = 0; k < widths.size(); ++k) {
+      if (widths[k] > least[k] && (yielding == nullptr || widths[k] > *yielding)) yielding = &widths[k];
+    }
+    if (yielding == nullptr) break;
+    --*yielding;
+  }
+  return widths;
+}
+
+std::string sheet_text(const Sheet& sheet, int width) {
+  std::vector<std::vector<std::string>> columns(sheet.columns.size());
+  std::ranges::transform(sheet.columns, columns.begin(),
+                         [&](const Sheet::Strip& strip) { return strip_lines(strip, sheet.gap); });
+  const std::vector<int> widths = column_widths(columns, sheet, width);
+  std::vector<std::string> lines;
+  for (std::size_t row = 0; row < columns.front().size(); ++row) {
+    const std::size_t first = lines.size();
+    int start = 2;
+    for (std::size_t k = 0; k < columns.size(); start += widths[k++] + 2) {
+      const std::string cell = row == 1 ? std::string(widths[k], '-') : columns[k][row];
+      const std::vector<std::string> parts =
+          display_width(cell) > widths[k] ? wrap(cell, widths[k]) : std::vector{cell};
+      lines.resize(std::max(lines.size(), first + parts.size()));
+      for (std::size_t m = 0; m < parts.size(); ++m)
+        lines[first + m] += blanks(start - display_width(lines[first + m])) + parts[m];
+    }
+  }
+  for (std::string& line : lines) line.erase(line.find_last_not_of(' ') + 1);
+  return join(lines, "\n");
 }
 
 void add_passages(const ResultView& result, const SummaryStyle& style, std::vector<std::string>& blocks) {

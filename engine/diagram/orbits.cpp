@@ -80,11 +80,6 @@ std::optional<orbits::OrbitGuess> simulated_orbit(const model::Model& model, con
                             [points = std::move(orbit)](double time) { return state_between(points, time); }};
 }
 
-bool asks_for_orbits(const Options& options) {
-  return options.flag("orbits") || options.flag("from-simulation") || options.has("doublings") ||
-         options.has("orbit-tolerance") || options.has("mesh");
-}
-
 }  // namespace
 
 std::vector<OptionSpec> orbit_options() {
@@ -99,6 +94,11 @@ std::vector<OptionSpec> orbit_options() {
       {"mesh", Arity::once, "NxM",
        "Keep N intervals of degree M on each orbit, in place of a mesh that meets the tolerance"},
   };
+}
+
+bool asks_for_orbits(const Options& options) {
+  return options.flag("orbits") || options.flag("from-simulation") || options.has("doublings") ||
+         options.has("orbit-tolerance") || options.has("mesh");
 }
 
 void check_orbit_options(const Options& options) { read_orbit_options(options); }

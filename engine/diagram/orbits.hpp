@@ -13,6 +13,7 @@ namespace lagfold::engine {
 
 // orbits, doublings, from-simulation, orbit-tolerance and mesh. Each of them asks for orbits.
 std::vector<OptionSpec> orbit_options();
+bool asks_for_orbits(const Options& options);
 
 // Throws an InputError for a bad value, so that a command can refuse it before any work.
 void check_orbit_options(const Options& options);

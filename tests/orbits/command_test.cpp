@@ -37,6 +37,20 @@ void expect_one_curve(const model::Model& model, const std::string& kind, const 
   EXPECT_EQ(result.failure, "");
 }
 
+// On the unit circle the angle obeys φ′ = p − sin φ, so past p = 1 the circle is an orbit with no Hopf point.
+TEST(SlowOrbitDiagram, SaysWhereNothingIsStableUntilTheOrbitThereIsFound) {
+  const model::Model model =
+      make_model("x' = x*(1 - x^2 - y^2) - y*(p - y)\ny' = y*(1 - x^2 - y^2) + x*(p - y)", {{"p", 1.5}});
+  const auto words = [&](const char* flag) {
+    std::string text;
+    for (const engine::Passage& passage : draw(model, {{"vary", "p=0.5:2"}, {flag, "true"}}).summary)
+      text += passage.text;
+    return text;
+  };
+  EXPECT_THAT(words("orbits"), HasSubstr("Nothing in this diagram is stable for p from 1 to 2."));
+  EXPECT_THAT(words("from-simulation"), ::testing::Not(HasSubstr("Nothing in")));
+}
+
 TEST(SlowOrbitCurves, FollowPeriodDoublings) {
   expect_one_curve(make_model(circle_equations("p") + half_speed_follower, {{"p", 0}, {"c", 0.5}}),
                    "period_doubling", "c=0.2:0.8", [](double c) { return c * c; });

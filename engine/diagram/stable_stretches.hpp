@@ -1,0 +1,14 @@
+// Where a diagram with orbits holds nothing stable, solutions go to something that it does not show.
+#pragma once
+
+#include <lagfold/continuation/diagram.hpp>
+#include <lagfold/engine/data/result.hpp>
+#include <lagfold/model/model.hpp>
+
+namespace lagfold::engine {
+
+// Names those stretches of the one axis in the summary, with a way to look there.
+void say_where_nothing_is_stable(const model::Model& model, const continuation::Diagram& diagram,
+                                 Result& result);
+
+}  // namespace lagfold::engine
