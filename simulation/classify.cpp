@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <lagfold/simulation/classify.hpp>
+#include <lagfold/simulation/forcing.hpp>
 
 namespace lagfold::simulation {
 namespace {
@@ -189,7 +190,7 @@ class Classifier {
   }
 
   // k is the fewest peaks that a state has in a period, unless no state makes so many full swings: a bump on
-  // a flank is not a cycle.
+  // a flank is not a cycle. Under periodic forcing it counts the periods of that.
   void describe_orbit(const std::vector<Cycle>& cycles, double period) {
     answer_.kind = AttractorKind::periodic;
     answer_.min = answer_.max = answer_.state;
@@ -206,9 +207,12 @@ class Classifier {
       fewest_peaks = std::min(fewest_peaks, repeats * cycles[m].peaks);
       most_swings = std::max(most_swings, repeats * swings);
     }
-    answer_.cycles = std::min(fewest_peaks, most_swings);
+
     const Cycle steadiest = std::ranges::min(cycles, {}, &Cycle::drift);
     answer_.period = std::round(period / steadiest.period) * steadiest.period;
+    const int forced =
+        course_->system().model.is_autonomous() ? 0 : forcing_cycles(*course_, answer_.period, longest_cycle);
+    answer_.cycles = forced > 0 ? forced : std::min(fewest_peaks, most_swings);
   }
 
   // The least of a state's four ranges over the largest.

@@ -86,8 +86,8 @@ bool Course::iteration_has_converged() {
     for (int i = 0, c = block * n; i < n; ++i, ++c) {
       std::array<double, terms> difference{};
       for (int k = 0; k < terms; ++k) difference[k] = lane_.dense[c * terms + k] - iterate.of(c)[k];
-      const double allowed =
-          allowance_->relative[c] * extent(c) + allowance_->floor[c] * norm * size(i) + least_error;
+      const double allowed = allowance_->relative[c] * extent(c) +
+                             allowance_->floor[c] * (block == 0 ? level(i) : norm * size(i)) + least_error;
       for (const double theta : {0.3, 0.65, 1.0}) {
         change = std::max(change, std::abs(polynomial_value(difference.data(), theta)) / allowed);
       }
@@ -134,7 +134,8 @@ bool Course::conclude() {
 void Course::reject(double factor) {
   if (std::exchange(iteration_.sweeps, 0) > 0) history_.drop_last();
   proposal_ = factor * lane_.clock[1];
-  after_rejection_ = true;
+  // A state that sets in abruptly cannot be followed at a level far below its size.
+  if (++rejections_ == 4) restore_levels();
 }
 
 void Course::accept() {
@@ -145,7 +146,7 @@ void Course::accept() {
   for (int c = 0; c < components_; ++c) lane_.state[c] = lane_.next[c];
 
   double growth = step_safety / (lane_.errors[1] + 1e-30);
-  if (std::exchange(after_rejection_, false)) growth = std::min(growth, 1.0);
+  if (std::exchange(rejections_, 0) > 0) growth = std::min(growth, 1.0);
   std::optional<double> crossing;
   if (!switch_sizes_.empty() && may_cross_switch(growth)) crossing = probe_.find_crossing(history_);
   // A step that was cut short says little against the longer one that had been proposed.
@@ -199,6 +200,7 @@ void Course::arrive(bool at_switch) {
   history_.drop_before(history_.last().start - lags().longest - 4 * resolution(time_ + lags().longest));
   if (time_ >= goal_) status_ = Status::arrived;
   check_sizes();
+  follow_levels();
 }
 
 // A branch such as sqrt(max(x, 0)) has no continuation past its switch, so steps shrink to nothing before it.

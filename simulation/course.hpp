@@ -37,7 +37,8 @@ class Course {
   [[nodiscard]] const std::string& failure() const { return failure_; }
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] double value(int component) const { return lane_.state[component]; }
-  [[nodiscard]] double size(int state) const { return lane_.sizes[state]; }  // the largest so far
+  [[nodiscard]] double size(int state) const { return lane_.sizes[state]; }    // the largest so far
+  [[nodiscard]] double level(int state) const { return lane_.levels[state]; }  // less, if it has shrunk
   // After a step, its last piece is that step.
   [[nodiscard]] const History& history() const { return history_; }
   [[nodiscard]] const Lags& lags() const { return probe_.lags(); }
@@ -68,6 +69,11 @@ class Course {
   void arrive(bool at_switch);
   bool hop_over_switch();
 
+  [[nodiscard]] double recent_size(int state) const;
+  void follow_levels();
+  void measure_levels();
+  void restore_levels();
+
   void fail(Status status, std::string message);
   void check_sizes();
   void check_pace();
@@ -91,7 +97,10 @@ class Course {
   Effort effort_;
   double time_ = 0, goal_ = 0, step_end_ = 0, largest_step_ = infinity;
   double proposal_ = 0;  // the step that the error alone would allow
-  bool restart_ = true, after_rejection_ = false, after_corner_ = true;
+  bool restart_ = true, after_corner_ = true;
+  int rejections_ = 0;         // in a row
+  std::vector<double> highs_;  // each state's largest size since its level was measured
+  bool has_low_levels_ = false;
 
   struct Iteration {
     int sweeps = 0;  // zero unless the step is longer than a lag

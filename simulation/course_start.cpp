@@ -77,6 +77,7 @@ Course::Course(const System& system, const Allowance& allowance, const LaneAttem
       history_(components_),
       cursors_(system.layout.lags),
       breakpoints_(lags().values),
+      highs_(system.states),
       switch_sizes_(system.switches.size()) {
   begin(start);
   for (int j = 0; j < system.layout.lags; ++j) {
@@ -97,6 +98,7 @@ void Course::begin(const Start& start) {
   StartingValues source(*system_, start, probe_);
   const int n = system_->states;
   for (int i = 0; i < n; ++i) lane_.sizes[i] = source.size(i);
+  restore_levels();
   for (int k = 0; k + 1 < system_->blocks(); ++k) {
     // A sensitivity matters once p·∂x/∂p is a noticeable part of x.
     const bool is_sensitivity = k < system_->sensitivities();

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include <lagfold/model/rounding.hpp>
 #include <lagfold/simulation/probe.hpp>
 
 namespace lagfold::simulation {
@@ -43,6 +44,17 @@ void Probe::read_lag(const History& history, int lag, Side side) {
       delayed_[r] -= lags_.rate(sensitivity, lag) * piece.slope(c % system_->states, then);
     }
   }
+}
+
+// The bound on the rounding error counts each term several times.
+std::vector<double> Probe::term_sizes(const History& history, const LaneArray& state) {
+  read(history, history.last().end, Side::right, &state);
+  std::vector<double> inputs(now_.begin(), now_.begin() + system_->states);
+  inputs.insert(inputs.end(), delayed_.begin(), delayed_.begin() + system_->delayed_slots());
+  inputs.push_back(time_);
+  std::vector<double> sizes = model::rounding_errors(*system_->plain_tape, inputs, parameters_);
+  for (double& size : sizes) size /= 4 * std::numeric_limits<double>::epsilon();
+  return sizes;
 }
 
 int Probe::first_switch_to_leave() const {

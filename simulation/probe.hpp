@@ -32,6 +32,8 @@ class Probe {
 
   // The rates just after the history's end.
   std::span<const double> rates_after(const History& history, const LaneArray& state);
+  // About the sum of the sizes of each equation's terms, at the history's end.
+  std::vector<double> term_sizes(const History& history, const LaneArray& state);
 
  private:
   enum class Side { left = -1, right = 1 };

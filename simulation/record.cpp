@@ -41,7 +41,7 @@ void Record::open_window(double from, double to) {
 
 double Record::noise(int state, double value) const {
   const double floor =
-      course_->system().proportional[state] ? 1e14 * least_error : 1e-3 * course_->size(state);
+      1e14 * least_error + (course_->system().proportional[state] ? 0 : 1e-3 * course_->level(state));
   return std::min(300 * std::max(tolerance_, 1e-12), 1e-3) * std::max(std::abs(value), floor);
 }
 
@@ -109,7 +109,8 @@ void Record::take(int state, const Piece& piece, double earlier, double theta) {
   }
 
   const double size = std::abs(value);
-  if (size < 1e6 * least_error && size > 0 && course_->system().proportional[state])
+  if (size < 1e6 * least_error && size > 0 && course_->system().may_die_out[state] &&
+      piece.start > course_->lags().longest)
     record.underflowed = true;
   if (record.underflowed && size > 1e-100 && std::isnan(record.revived)) record.revived = time;
 

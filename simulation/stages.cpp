@@ -19,13 +19,11 @@ Allowance::Allowance(const System& system, double tolerance) {
 
 template <class Number>
 Attempt<Number>::Attempt(const System& source, double tolerance)
-    : system(&source),
-      allowance(source, tolerance),
-
-      first_rates(source.outputs()) {
+    : system(&source), allowance(source, tolerance), first_rates(source.outputs()) {
   this->clock.resize(2);
   this->state.resize(source.components());
   this->sizes.resize(source.states + source.blocks() - 1, 1.0);
+  this->levels.resize(source.states, 1.0);
   this->looked.resize(source.reads.size() * padded_nodes + 1);
   this->follows.resize(source.reads.size() + 1);
   this->rates.resize(tableau::stages * source.outputs());
@@ -39,8 +37,8 @@ LaneAttempt Attempt<Number>::lane(int k) {
   const auto view = [k](std::vector<Number>& array) {
     return LaneArray{&lane_of(array.front(), k), lanes_in<Number>};
   };
-  return {view(this->clock), view(this->state), view(this->sizes), view(this->looked), view(this->follows),
-          view(this->rates), view(this->next),  view(this->dense), view(this->errors)};
+  return {view(this->clock),   view(this->state), view(this->sizes), view(this->levels), view(this->looked),
+          view(this->follows), view(this->rates), view(this->next),  view(this->dense),  view(this->errors)};
 }
 
 template struct Attempt<double>;
@@ -133,13 +131,14 @@ void estimate_error(Attempt<Number>& w, int stride) {
   const auto extent = [&](int c) { return larger(absolute(w.state[c]), absolute(w.next[c])); };
   Number fifth = 0.0, third = 0.0;
   for (int block = 0; block < blocks; ++block) {
+    const Number* sizes = block == 0 ? w.levels.data() : w.sizes.data();
     Number norm = 1.0;
     if (block > 0) {
       norm = w.sizes[n + block - 1];
       for (int i = 0; i < n; ++i) norm = larger(norm, extent(block * n + i) / w.sizes[i]);
     }
     for (int i = 0, c = block * n; i < n; ++i, ++c) {
-      const Number allowed = w.allowance.relative[c] * extent(c) + w.allowance.floor[c] * norm * w.sizes[i];
+      const Number allowed = w.allowance.relative[c] * extent(c) + w.allowance.floor[c] * norm * sizes[i];
       const Number scale = 1.0 / (allowed + least_error);
       const Number e5 = scale * (w.clock[1] * weighted_rates(tableau::error5, &w.rates[c], stride));
       const Number e3 = scale * (w.clock[1] * weighted_rates(tableau::error3, &w.rates[c], stride));

@@ -19,6 +19,7 @@ struct AttemptArrays {
   Array clock;    // the time and the step
   Array state;    // components
   Array sizes;    // each state's largest size so far; then each tangent's least norm, relative to those
+  Array levels;   // states: what the floor of the error is a part of; see course_levels.cpp
   Array looked;   // reads × padded_nodes
   Array follows;  // reads: the read is looked + follows · (its component at the stage), with 0 or 1
   // Found. The rates of stage 0 are given, unless they are asked for.
@@ -32,7 +33,7 @@ using LaneAttempt = AttemptArrays<LaneArray>;
 
 inline constexpr double least_error = 1e-280;
 
-// The error allowed in a component of a step is relative·|value| + floor·size + least_error.
+// The error allowed in a component of a step is relative·|value| + floor·level + least_error.
 struct Allowance {
   Allowance(const System& system, double tolerance);
 

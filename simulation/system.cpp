@@ -19,13 +19,30 @@ struct Factor {
   Factor operator/(Factor other) const { return {present && !other.present}; }
 };
 
-bool is_proportional(const model::Model& model, const model::Tape& tape, int state) {
+// For each equation, whether every term has one of the chosen states as a factor.
+std::vector<bool> vanishing_with(const System& system, const std::vector<bool>& chosen) {
+  const model::Tape& tape = *system.plain_tape;
   std::vector<Factor> registers(tape.registers);
-  for (std::size_t s = 0; s < model.slots().size(); ++s) registers[s] = {model.slots()[s].state == state};
+  for (int s = 0; s < system.layout.slots; ++s) registers[s] = {chosen[system.model.slots()[s].state]};
   model::interpret(tape.body.data(), registers.data(), [](model::Op op, Factor, Factor b, Factor c) {
     return op == model::Op::select ? b + c : Factor{};
   });
-  return registers[tape.first_output() + state].present;
+  std::vector<bool> vanishes(system.states);
+  for (int i = 0; i < system.states; ++i)
+    vanishes[i] = chosen[i] && registers[tape.first_output() + i].present;
+  return vanishes;
+}
+
+void find_vanishing_states(System& system) {
+  std::vector<bool> group(system.states, true);
+  for (std::vector<bool> before; group != before;) group = vanishing_with(system, before = group);
+  for (int i = 0; i < system.states; ++i) {
+    std::vector<bool> alone(system.states);
+    alone[i] = true;
+    system.proportional.push_back(vanishing_with(system, alone)[i]);
+    system.may_die_out.push_back(group[i] || system.proportional[i]);
+    if (!system.proportional[i]) system.levelled.push_back(i);
+  }
 }
 
 // Moves the tape's inputs, rates and switching functions to where a RightSide has them, and all else behind.
@@ -114,8 +131,8 @@ System::System(const model::Model& source, Variations wanted)
   append_tangents(*this);
   code = {model::NativeCode<double>(tape.body), model::NativeCode<model::Lanes>(tape.body)};
 
-  const auto plain = model.tape({});
-  for (int i = 0; i < states; ++i) proportional.push_back(is_proportional(model, *plain, i));
+  plain_tape = model.tape({});
+  find_vanishing_states(*this);
 }
 
 }  // namespace lagfold::simulation

@@ -62,6 +62,10 @@ struct System {
   // Whether every term of f_i has a factor x_i, now or delayed, as in a population's growth. Such a state
   // keeps its relative accuracy however small it gets.
   std::vector<bool> proportional;
+  std::vector<int> levelled;  // the other states
+  // Whether it is one of a set of states that stay zero once they all are, as the exposed and the infected.
+  std::vector<bool> may_die_out;
+  std::shared_ptr<const model::Tape> plain_tape;  // of f alone
 };
 
 }  // namespace lagfold::simulation

@@ -12,6 +12,12 @@ using simulation::AttractorKind;
 std::string resting_words(const model::Model& model, const RestingPlace& place) {
   const std::string where = model.size() <= 12 ? " " + state_text(model, place.state, 7) : "";
   const std::string stability = place.stability();
+  if (!place.is_isolated) {
+    return fmt::format(
+        "The solution comes to rest near{}, among equilibria that are not isolated: the start decides which "
+        "of them it reaches.",
+        where.empty() ? " its last state" : where);
+  }
   if (stability != "unstable") {
     return fmt::format("The solution settles on the {}{}equilibrium{}.", stability,
                        stability.empty() ? "" : " ", where);

@@ -42,6 +42,10 @@ std::optional<RestingPlace> confirm_equilibrium(const model::Model& model, Attra
   if (place && (is_still ? continuation::Box(model).distance(place->state, end) < 0.1
                          : decays_towards(model, attractor, *place))) {
     attractor.kind = AttractorKind::equilibrium;
+    // Newton's method would slide along a line of equilibria, and change what the solution conserves.
+    place->is_isolated =
+        place->stability() != "marginal" || continuation::is_isolated_equilibrium(model, place->state);
+    if (!place->is_isolated) place->state = end;
     return place;
   }
   if (is_still && model.is_smooth()) {

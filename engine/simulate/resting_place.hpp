@@ -13,6 +13,7 @@ namespace lagfold::engine::simulate {
 struct RestingPlace {
   continuation::Vector state;
   spectra::Spectrum spectrum;
+  bool is_isolated = true;  // if not, `state` is where the run ended
 
   [[nodiscard]] std::string stability() const {
     return stability_word(spectrum.unstable, spectrum.marginal, spectrum.complete);

@@ -1,0 +1,45 @@
+// A state's error is relative to its value, down to a small part of its level. The level is its largest size
+// so far, until it falls far below that. Then the level follows it for as long as the terms of its equation
+// shrink too, as those of the infected do between two epidemics. Terms that merely cancel keep the level up,
+// since their rounding errors stay.
+#include <algorithm>
+
+#include <lagfold/simulation/course.hpp>
+
+namespace lagfold::simulation {
+
+double Course::recent_size(int state) const {
+  return std::max(std::abs(lane_.state[state]), std::abs(history_.last().of(state)[0]));
+}
+
+void Course::follow_levels() {
+  bool is_due = false;
+  for (const int i : system_->levelled) {
+    const double recent = recent_size(i);
+    lane_.levels[i] = std::max(lane_.levels[i], recent);
+    highs_[i] = std::max(highs_[i], recent);
+    is_due = is_due || (recent < 1e-3 * highs_[i] && recent > least_error);
+  }
+  // Terms may grow again while their sum does not.
+  if (is_due || (has_low_levels_ && effort_.steps % 64 == 0)) measure_levels();
+}
+
+void Course::measure_levels() {
+  const std::vector<double> sums = probe_.term_sizes(history_, lane_.state);
+  has_low_levels_ = false;
+  for (const int i : system_->levelled) {
+    const double recent = recent_size(i), level = std::max(recent, lane_.clock[1] * sums[i]);
+    // At rest at zero, a state says nothing of the size that it will have.
+    const bool is_low = level > 0 && level < 1e-2 * size(i);
+    if (recent > 0) highs_[i] = recent;
+    lane_.levels[i] = is_low ? level : size(i);
+    has_low_levels_ = has_low_levels_ || is_low;
+  }
+}
+
+void Course::restore_levels() {
+  for (int i = 0; i < system_->states; ++i) lane_.levels[i] = highs_[i] = size(i);
+  has_low_levels_ = false;
+}
+
+}  // namespace lagfold::simulation
