@@ -9,16 +9,6 @@ namespace {
 constexpr int longest_cycle = 128;       // peaks
 constexpr double settled_within = 2e-3;  // of a state's range or size: the motion that may be left
 
-Range window_range(const StateRecord& state) {
-  Range range;
-  for (const Range& quarter : state.quarters) {
-    if (!(quarter.width() >= 0)) continue;
-    range.include(quarter.min);
-    range.include(quarter.max);
-  }
-  return range;
-}
-
 bool is_at_rest(const StateRecord& state, double end, double noise, double size) {
   // A population on its way up, from however far down.
   if (state.quarters[3].min > noise && end > 2 * state.quarters[3].min) return false;
@@ -105,7 +95,7 @@ class Classifier {
     answer_.from = record.from();
     answer_.to = course.time();
     for (int i = 0; i < course.system().states; ++i) {
-      const Range range = window_range(record[i]);
+      const Range range = record[i].window();
       const bool is_seen = range.width() >= 0;
       answer_.state.push_back(course.value(i));
       answer_.min.push_back(is_seen ? range.min : undefined);
@@ -124,10 +114,8 @@ class Classifier {
     answer_.unbounded = course_->status() == Status::unbounded;
     if (course_->time() < record_->to()) {
       answer_.doubt = "the run ended early";
-    } else if (const int i = first_revived(); i >= 0) {
-      answer_.doubt =
-          fmt::format("{} fell below 1e-274, where it has no accuracy, and came back by t = {:.7g}",
-                      course_->system().model.state_names()[i], state(i).revived);
+    } else if (!course_->revival().empty()) {
+      answer_.doubt = course_->revival();
       answer_.is_hopeless = true;
     } else if (record_->to() - record_->from() < 4 * course_->lags().longest) {
       answer_.doubt = "the run covers too few delays";
@@ -136,19 +124,14 @@ class Classifier {
       answer_.min = answer_.max = answer_.state;
     } else if (!find_period()) {
       judge_irregular(lyapunov, least_peaks);
+    } else if (answer_.lyapunov.value > 0 && !course_->system().model.is_autonomous()) {
+      answer_.lyapunov = {};  // it is that of an irregular transient
     }
     return answer_;
   }
 
  private:
   [[nodiscard]] const StateRecord& state(int i) const { return (*record_)[i]; }
-
-  [[nodiscard]] int first_revived() const {
-    for (int i = 0; i < course_->system().states; ++i) {
-      if (!std::isnan(state(i).revived)) return i;
-    }
-    return -1;
-  }
 
   void list_peaks(int i, std::size_t count) {
     const std::deque<Peak>& peaks = state(i).peaks;

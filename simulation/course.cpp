@@ -146,6 +146,8 @@ void Course::accept() {
   for (int c = 0; c < components_; ++c) lane_.state[c] = lane_.next[c];
 
   double growth = step_safety / (lane_.errors[1] + 1e-30);
+  // One estimate may be small by chance, so a step grows only as far as the one before agrees.
+  growth = std::min(growth, std::max(1.0, 1.2 * std::exchange(last_allowed_, growth * h) / h));
   if (std::exchange(rejections_, 0) > 0) growth = std::min(growth, 1.0);
   std::optional<double> crossing;
   if (!switch_sizes_.empty() && may_cross_switch(growth)) crossing = probe_.find_crossing(history_);

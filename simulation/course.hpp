@@ -39,6 +39,10 @@ class Course {
   [[nodiscard]] double value(int component) const { return lane_.state[component]; }
   [[nodiscard]] double size(int state) const { return lane_.sizes[state]; }    // the largest so far
   [[nodiscard]] double level(int state) const { return lane_.levels[state]; }  // less, if it has shrunk
+  // The first state that fell to the foot of the range of doubles and came back, at a time that means
+  // nothing.
+  // A sentence on it, or none.
+  [[nodiscard]] const std::string& revival() const { return revival_; }
   // After a step, its last piece is that step.
   [[nodiscard]] const History& history() const { return history_; }
   [[nodiscard]] const Lags& lags() const { return probe_.lags(); }
@@ -76,6 +80,7 @@ class Course {
 
   void fail(Status status, std::string message);
   void check_sizes();
+  void check_underflow(int state);
   void check_pace();
   void explain_stall();
   [[nodiscard]] std::vector<double> stage_slots(int stage) const;
@@ -93,13 +98,15 @@ class Course {
   Breakpoints breakpoints_;
 
   Status status_ = Status::arrived;
-  std::string failure_;
+  std::string failure_, revival_;
+  std::vector<char> has_underflowed_;
   Effort effort_;
   double time_ = 0, goal_ = 0, step_end_ = 0, largest_step_ = infinity;
   double proposal_ = 0;  // the step that the error alone would allow
   bool restart_ = true, after_corner_ = true;
-  int rejections_ = 0;         // in a row
-  std::vector<double> highs_;  // each state's largest size since its level was measured
+  double last_allowed_ = infinity;  // the step that the error of the step before allowed
+  int rejections_ = 0;              // in a row
+  std::vector<double> highs_;       // each state's largest size since its level was measured
   bool has_low_levels_ = false;
 
   struct Iteration {

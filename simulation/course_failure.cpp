@@ -11,6 +11,20 @@ void Course::fail(Status status, std::string message) {
   if (std::exchange(iteration_.sweeps, 0) > 0) history_.drop_last();
   status_ = status;
   failure_ = std::move(message);
+  if (revival_.empty()) return;
+  // Even its sign is then chance, so the fault is not the model's.
+  status_ = Status::stalled;
+  failure_ = fmt::format("The run fails at t = {:.7g}, after {}. Write the equation for its logarithm.",
+                         time_, revival_);
+}
+
+void Course::check_underflow(int state) {
+  const double size = std::abs(lane_.state[state]);
+  if (size < 1e6 * least_error && size > 0 && system_->may_die_out[state] && time_ > lags().longest)
+    has_underflowed_[state] = 1;
+  if (has_underflowed_[state] == 0 || size < 1e-100 || !revival_.empty()) return;
+  revival_ = fmt::format("{} fell below 1e-274, where it has no accuracy, and came back by t = {:.7g}",
+                         component_name(state), time_);
 }
 
 std::string Course::component_name(int component) const {
@@ -24,6 +38,7 @@ std::string Course::component_name(int component) const {
 
 void Course::check_sizes() {
   const int n = system_->states;
+  for (int i = 0; i < n; ++i) check_underflow(i);
   for (int block = 0; block <= system_->sensitivities(); ++block) {
     for (int i = 0; i < n; ++i) {
       const double value = lane_.state[block * n + i];

@@ -96,8 +96,10 @@ Exponent Lyapunov::estimate(int k, int first_batch) const {
   }
   // The means of a random walk over adjoining batches differ by 2/3 of its variance.
   const double statistical = std::sqrt(1.5 * variance / span);
-  const double stepping = 1e-7 * static_cast<double>(course_->effort().steps - first_step_) / (to_ - from_);
-  return {slope, statistical + stepping};
+  const double pace = static_cast<double>(course_->effort().steps - first_step_) / (to_ - from_);
+  // What decays by more within a step is the pieces of the history, and no longer the equations.
+  if (k > 0 && course_->lags().longest > 0 && -slope > 2 * pace) return {};
+  return {slope, statistical + 1e-7 * pace};
 }
 
 std::vector<Exponent> Lyapunov::exponents() const {

@@ -25,6 +25,16 @@ double zero_between(Function function, double low, double high, double precision
 
 }  // namespace
 
+Range StateRecord::window() const {
+  Range range;
+  for (const Range& quarter : quarters) {
+    if (!(quarter.width() >= 0)) continue;
+    range.include(quarter.min);
+    range.include(quarter.max);
+  }
+  return range;
+}
+
 Record::Record(const Course& course, double tolerance)
     : course_(&course), tolerance_(tolerance), states_(course.system().states), turnings_(states_.size()) {
   for (int i = 0; i < std::ssize(states_); ++i) states_[i].whole.include(course.value(i));
@@ -107,12 +117,6 @@ void Record::take(int state, const Piece& piece, double earlier, double theta) {
                                                        : 0;
     record.quarters[quarter].include(value);
   }
-
-  const double size = std::abs(value);
-  if (size < 1e6 * least_error && size > 0 && course_->system().may_die_out[state] &&
-      piece.start > course_->lags().longest)
-    record.underflowed = true;
-  if (record.underflowed && size > 1e-100 && std::isnan(record.revived)) record.revived = time;
 
   follow_turns(state, time, value);
   Turning& turning = turnings_[state];

@@ -32,9 +32,8 @@ struct StateRecord {
   std::array<Range, 4> quarters;  // of the window
   std::deque<Peak> peaks;         // in the window
   double left_box = undefined;    // when it first did
-  // A state that comes back from the foot of the range of doubles does so at a time that means nothing.
-  bool underflowed = false;
-  double revived = undefined;
+
+  [[nodiscard]] Range window() const;
 };
 
 class Record {

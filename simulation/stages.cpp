@@ -124,12 +124,14 @@ void write_dense_output(Attempt<Number>& w, int components, int stride) {
   }
 }
 
-// The two estimates combine to e₅²/√(e₅² + e₃²/100), which falls as h⁸.
+// The two estimates combine to e₅²/√(e₅² + e₃²/100), which falls as h⁸. That is far too small where e₅
+// passes through zero, so the dense output's highest coefficient stands guard: its part of the error is about
+// 1e-4.
 template <class Number>
 void estimate_error(Attempt<Number>& w, int stride) {
   const int n = w.system->states, blocks = w.system->blocks();
   const auto extent = [&](int c) { return larger(absolute(w.state[c]), absolute(w.next[c])); };
-  Number fifth = 0.0, third = 0.0;
+  Number fifth = 0.0, third = 0.0, highest = 0.0;
   for (int block = 0; block < blocks; ++block) {
     const Number* sizes = block == 0 ? w.levels.data() : w.sizes.data();
     Number norm = 1.0;
@@ -145,9 +147,10 @@ void estimate_error(Attempt<Number>& w, int stride) {
       // The last term passes on a NaN from the stages that only the dense output uses.
       fifth += e5 * e5 + 0.0 * w.dense[c * terms + terms - 1];
       third += e3 * e3;
+      highest = larger(highest, absolute(scale * w.dense[c * terms + terms - 1]));
     }
   }
-  w.errors[0] = fifth / root(fifth + 0.01 * third + 1e-300);
+  w.errors[0] = larger(fifth / root(fifth + 0.01 * third + 1e-300), 1e-4 * highest);
   w.errors[1] = root(root(root(w.errors[0])));
 }
 

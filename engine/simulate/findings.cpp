@@ -99,8 +99,9 @@ void add_ranges(const simulation::Course& course, const simulation::Record& reco
     table.set("end", course.value(i));
     table.set("min", record[i].whole.min);
     table.set("max", record[i].whole.max);
-    table.set("settled_min", attractor.min[i]);
-    table.set("settled_max", attractor.max[i]);
+    const bool is_still = attractor.kind == AttractorKind::equilibrium;
+    table.set("settled_min", is_still ? record[i].window().min : attractor.min[i]);
+    table.set("settled_max", is_still ? record[i].window().max : attractor.max[i]);
     table.set("left_box", record[i].left_box);
     if (std::isnan(record[i].left_box) || ++left > 5) continue;
     result.say(fmt::format("{} left its box [{}, {}] at t = {:.7g}.",
@@ -108,15 +109,18 @@ void add_ranges(const simulation::Course& course, const simulation::Record& reco
                            model.states()[i].upper, record[i].left_box));
   }
   if (left > 5) result.say(fmt::format("In all, {} states left their boxes.", left));
-  result.summary.push_back(
-      {fmt::format("Ranges over the whole run, and settled (after t = {:.7g}):", attractor.from),
-       table.path,
-       {{"state", "state"},
-        {"end", "at the end", 10},
-        {"min", "min"},
-        {"max", "max"},
-        {"settled_min", "settled min"},
-        {"settled_max", "settled max"}}});
+  const std::string settled =
+      attractor.kind == AttractorKind::periodic ? ", and settled (over the last period)"
+      : attractor.from < course.time() ? fmt::format(", and settled (after t = {:.7g})", attractor.from)
+                                       : "";
+  result.summary.push_back({"Ranges over the whole run" + settled + ":",
+                            table.path,
+                            {{"state", "state"},
+                             {"end", "at the end", 10},
+                             {"min", "min"},
+                             {"max", "max"},
+                             {"settled_min", "settled min"},
+                             {"settled_max", "settled max"}}});
 }
 
 void add_exponents(const std::vector<simulation::Exponent>& exponents, const simulation::Record& record,
