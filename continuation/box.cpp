@@ -4,16 +4,18 @@
 
 namespace lagfold::continuation {
 
-Box::Box(const model::Model& model) : lower_(model.size()), upper_(model.size()), width_(model.size()) {
+Box::Box(const model::Model& model)
+    : lower_(model.size()), upper_(model.size()), span_(model.size()), width_(model.size()) {
   const std::vector<double> start = model.initial_state();
   for (int i = 0; i < model.size(); ++i) {
     const model::State& state = model.states()[i];
     lower_[i] = state.lower;
     upper_[i] = state.upper;
     // A start is often a small push away from zero, which says nothing of the state's size.
-    width_[i] = state.has_range           ? state.upper - state.lower
-                : std::isfinite(start[i]) ? std::max(std::abs(start[i]), 1.0)
-                                          : 1;
+    span_[i] = state.has_range           ? state.upper - state.lower
+               : std::isfinite(start[i]) ? std::max(std::abs(start[i]), 1.0)
+                                         : 1;
+    width_[i] = model.typical_size(i) > 0 ? model.typical_size(i) : span_[i];
   }
 }
 

@@ -13,6 +13,8 @@ class Box {
   [[nodiscard]] double lower(int i) const { return lower_[i]; }  // infinite without a range
   [[nodiscard]] double upper(int i) const { return upper_[i]; }
   // The range's width, or without one the size of the start.
+  [[nodiscard]] double span(int i) const { return span_[i]; }
+  // The span, unless the model knows a typical size.
   [[nodiscard]] double width(int i) const { return width_[i]; }
 
   // The size that a change of state i is judged by: its own, but not less than a small part of the width.
@@ -30,7 +32,7 @@ class Box {
   [[nodiscard]] double distance(const Eigen::Ref<const Vector>& a, const Eigen::Ref<const Vector>& b) const;
 
  private:
-  Vector lower_, upper_, width_;
+  Vector lower_, upper_, span_, width_;
 };
 
 }  // namespace lagfold::continuation

@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <lagfold/continuation/state_sizes.hpp>
 #include <lagfold/engine/command.hpp>
 #include <lagfold/engine/delays/printout.hpp>
 #include <lagfold/engine/diagram/tables.hpp>
@@ -171,7 +172,8 @@ void add_delay_sensitivities(const model::Model& model, int delay_parameter, con
     return;
   }
   result.summary.push_back(
-      {.text = "How the first critical delay τ₀ and its frequency move with each parameter p:",
+      {.text =
+           "How τ₀, the first critical delay in this range, and its frequency move with each parameter p:",
        .table = "sensitivities",
        .columns = {{"parameter", "p"},
                    {"value", "value"},
@@ -210,10 +212,11 @@ Figure staircase_figure(const continuation::Axis& axis, const std::string& name,
 Result run_delays(const model::Model& given, const Options& options, const Context& context) {
   given.require_autonomous();
   const continuation::Axis axis = read_delay_axis(given, options);
-  const model::Model model = within_windows(given, {axis});
-  const std::string& name = model.parameter_names()[axis.parameter];
+  model::Model model = within_windows(given, {axis});
+  const std::string name = model.parameter_names()[axis.parameter];
   const std::optional<int> normalize = read_normalize(model, options);
   const continuation::Vector state = choose_equilibrium(model, options);
+  model = continuation::with_typical_sizes(model, {axis}, state);
   const CriticalDelays delays =
       critical_delays(model, axis, state,
                       {.normalize = normalize, .by_continuation = options.flag("follow"), .cancelled = [&] {

@@ -1,4 +1,5 @@
 #include <lagfold/continuation/equilibrium_diagram.hpp>
+#include <lagfold/continuation/state_sizes.hpp>
 #include <lagfold/engine/command.hpp>
 #include <lagfold/engine/diagram/branch_figures.hpp>
 #include <lagfold/engine/diagram/orbits.hpp>
@@ -16,10 +17,13 @@ Result draw_diagram(const model::Model& given, const Options& options, const Con
   if (axes.empty())
     throw InputError(options.place, "a diagram needs a parameter to vary, as in --vary tau=0:10.");
   check_orbit_options(options);
-  const model::Model model = within_windows(given, axes);
+  if (options.flag("alone") && !options.has("at"))
+    throw InputError(options.text("alone")->start, "--alone needs an equilibrium. Choose one with --at.");
+  model::Model model = within_windows(given, axes);
   const std::optional<int> normalize = read_normalize(model, options);
   std::optional<continuation::Vector> seed;
   if (options.has("at")) seed = choose_equilibrium(model, options);
+  model = continuation::with_typical_sizes(model, axes, seed);
 
   Result result;
   const auto finish = [&](continuation::Diagram& diagram) {
@@ -34,10 +38,11 @@ Result draw_diagram(const model::Model& given, const Options& options, const Con
     add_orbit_results(model, plane.diagram, result);
   } else {
     double steps = 0;
-    continuation::EquilibriumOptions following{.normalize = normalize, .cancelled = [&] {
-                                                 context.report("Equilibria", ++steps, 0, "steps");
-                                                 return context.cancelled();
-                                               }};
+    continuation::EquilibriumOptions following{
+        .switch_branches = !options.flag("alone"), .normalize = normalize, .cancelled = [&] {
+          context.report("Equilibria", ++steps, 0, "steps");
+          return context.cancelled();
+        }};
     if (seed) following.seeds = {{model.parameters()[axes[0].parameter], *seed}};
     continuation::Diagram diagram = continuation::equilibrium_diagram(model, axes[0], following);
     finish(diagram);
@@ -60,6 +65,8 @@ Command diagram_command() {
       .example = "lagfold diagram configs/food_chain.toml --vary tau=0:10 --at interior",
       .options = {{"vary", Arity::repeated, "p=LO:HI", "A parameter and its window; twice for a plane"},
                   at_option(),
+                  {"alone", Arity::flag, "",
+                   "With --at, leave out the branches of equilibria that cross the chosen one"},
                   {"mark", Arity::repeated, "p=V,V", "Also report where branches pass these values"},
                   normalize_option()},
       .always_stores = true,

@@ -85,6 +85,12 @@ class Model {
   void set_parameter(int index, double value);
   void set_parameter(int index, const Snippet& constant_expression);
 
+  // Of a state, where neither its range nor its start tells it; otherwise zero.
+  [[nodiscard]] double typical_size(int state) const {
+    return typical_sizes_.empty() ? 0 : typical_sizes_[state];
+  }
+  void set_typical_sizes(std::vector<double> sizes) { typical_sizes_ = std::move(sizes); }
+
   // Names may come in any spelling. The last two throw an InputError with a suggestion.
   [[nodiscard]] std::optional<int> find_parameter(std::string_view name) const;
   [[nodiscard]] std::optional<int> find_state(std::string_view name) const;
@@ -125,7 +131,7 @@ class Model {
  private:
   struct Compiled;
   std::shared_ptr<Compiled> compiled_;
-  std::vector<double> values_;
+  std::vector<double> values_, typical_sizes_;
   std::vector<std::string> texts_;
 };
 

@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <lagfold/model/builtins.hpp>
 #include <lagfold/model/lexer.hpp>
 #include <lagfold/model/parser.hpp>
 
@@ -182,6 +183,11 @@ class Parser {
     bool negative = false;
     while (sees("-") || sees("+")) negative ^= tokens_[at_++].text == "-";
     Syntax value = primary();
+    if (previous().kind == Token::Kind::name && find_builtin(previous().text) != nullptr && sees("^") &&
+        sees("(", 2)) {
+      fail(peek(), fmt::format("a function's power follows its argument: write {}(...)^{}.", previous().text,
+                               peek(1).text));
+    }
     if (takes("^")) value = joined(Kind::power, "", std::move(value), &Parser::signed_power);
     if (!negative) return value;
     Syntax negation{Kind::negation, "", begin, previous().end};

@@ -1,5 +1,6 @@
 // Chooses the seeds of a one-parameter diagram.
 #include <algorithm>
+#include <set>
 
 #include <fmt/core.h>
 
@@ -68,7 +69,10 @@ class Seeding {
         const EquilibriumSearch found =
             search_equilibria(model_, options_->search_effort, options_->cancelled);
         for (const Vector& state : found.equilibria) explore({parameter, state});
-        for (const std::string& sentence : found.doubts) atlas_.doubt(sentence);
+        for (const std::string& sentence : found.doubts) {
+          // The cause may quote the parameter, and is the same for all that.
+          if (said_.insert(sentence.substr(0, sentence.find(", because"))).second) atlas_.doubt(sentence);
+        }
         if (found.not_isolated.empty()) continue;
         if (!moves || (place > 0 && place < 1)) ++lines;
         if (lines <= 1)
@@ -95,6 +99,7 @@ class Seeding {
   const EquilibriumOptions* options_;
   Atlas atlas_;
   std::vector<Vector> missed_;
+  std::set<std::string> said_;
 };
 
 }  // namespace

@@ -67,11 +67,11 @@ double spread_over(const Box& box, int i, double start, Spread spread, double co
   }
   const bool has_range = std::isfinite(box.lower(i));
   if (spread == Spread::even) {
-    return has_range ? box.lower(i) + coordinate * box.width(i)
+    return has_range ? box.lower(i) + coordinate * box.span(i)
                      : start + box.width(i) * std::sinh(7 * (coordinate - 0.5));
   }
   const double decades = has_range ? 8 : 12;
-  const double lower = has_range ? box.lower(i) : -1e6 * box.width(i),
+  const double lower = has_range ? box.lower(i) : -1e6 * std::min(box.span(i), box.width(i)),
                upper = has_range ? box.upper(i) : -lower;
   const double anchor = std::clamp(0.0, lower, upper);
   const double side = lower == anchor ? coordinate : upper == anchor ? -coordinate : 2 * coordinate - 1;

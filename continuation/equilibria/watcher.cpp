@@ -24,6 +24,26 @@ void admit_zero_root(spectra::Spectrum& spectrum) {
   root->error = std::abs(root->value.real());
 }
 
+// A state with no range is far out, and grows ever faster against the parameter. One that is merely large
+// does not.
+bool runs_away(const BranchProblem& problem, const Step& step, int state) {
+  const double from = std::abs(step.from().u[state + 1]), to = std::abs(step.to().u[state + 1]);
+  if (std::isfinite(problem.box().lower(state)) || to < farthest * problem.box().width(state) || to <= from)
+    return false;
+  // The part of the window in which the state grows by its own size.
+  const auto room = [&](const CurvePoint& point) {
+    return std::abs(point.u[state + 1] * point.tangent[0] / point.tangent[state + 1]) /
+           problem.axis().width();
+  };
+  return to > 1e100 || room(step.to()) <= std::max(1e-13, std::min(1e-3, room(step.from())));
+}
+
+// Not at the origin of a ratio-dependent model, say, where no other branch lies.
+bool is_defined_on_face(BranchProblem& problem, Vector u) {
+  snap_to_faces(problem.box(), 1e-10, u.tail(u.size() - 1));
+  return problem.evaluate(u);
+}
+
 bool crosses_with_speed(const spectra::Root& root, Complex motion, double length) {
   return 1e-7 * std::abs(motion.real()) / length > root.error;
 }
@@ -87,7 +107,7 @@ Review Watcher::review(const Step& step) {
   if (!next.spectrum.complete && half_.doubts.empty()) {
     half_.doubts.push_back(
         fmt::format("From {} on, some counts of roots are not certain, so bifurcations may be missing: {}",
-                    place_text(step.to().u), next.spectrum.doubt));
+                    place_text(step.from().u), next.spectrum.doubt));
   }
 
   for (const double mark : problem_->axis().marks) {
@@ -98,7 +118,8 @@ Review Watcher::review(const Step& step) {
     const double fraction = event.place.fraction;
     if (exit && fraction > exit->place.fraction - 1e-8 / step.length() && event.kind != Kind::mark &&
         event.kind != Kind::hopf) {
-      if (fraction < exit->place.fraction + 1e-8 / step.length())
+      if (fraction < exit->place.fraction + 1e-8 / step.length() &&
+          is_defined_on_face(*problem_, exit->place.point.u))
         record({Kind::branch_point, exit->place, event.root}, fraction * step.length(), false);
     } else if (!exit || fraction <= exit->place.fraction) {
       record(event, fraction * step.length(), fraction > 0 && fraction < 1);
@@ -115,9 +136,7 @@ Review Watcher::review(const Step& step) {
   half_.path.push_back(step.to());
   half_.samples.push_back(sample_of(step.to().u, roots_.spectrum));
   for (const int i : problem_->free()) {
-    if (std::abs(step.to().u[i + 1]) < farthest * problem_->box().width(i) ||
-        std::isfinite(problem_->box().lower(i)))
-      continue;
+    if (!runs_away(*problem_, step, i)) continue;
     return {Review::Action::stop,
             fmt::format("ran to infinity in {} near {}", problem_->steady().model().state_names()[i],
                         place_text(step.to().u))};
@@ -240,6 +259,10 @@ void Watcher::reconsider_failure() {
 void Watcher::record(const Event& event, double distance, bool as_sample) {
   const spectra::Spectrum spectrum = spectrum_at(event.place.point.u, distance);
   half_.points.push_back(describe_event(problem_->steady(), forms_, event, spectrum, normalize_));
+  if (event.kind == Kind::branch_point &&
+      !problem_->steady().model().enters_coefficients(problem_->axis().parameter))
+    half_.points.back().note =
+        "a second root passes through zero, and no branch crosses, since a lag moves no equilibrium";
   if (!as_sample) return;
   Sample& sample = half_.samples.emplace_back(half_.points.back().sample);
   sample.hopf.reset();

@@ -85,6 +85,17 @@ bool leaves_the_box(const Setting& setting, const Sample& from, const Sample& to
   return false;
 }
 
+bool swings_through_a_face(const Setting& setting, const Sample& hopf) {
+  const ComplexVector& q = hopf.hopf->q;
+  double largest = 0, across = 0;
+  for (int state = 0; state < q.size(); ++state) {
+    const double x = hopf.state[state], swing = std::abs(q[state]) / setting.box.width(state);
+    largest = std::max(largest, swing);
+    if (x == setting.box.lower(state) || x == setting.box.upper(state)) across = std::max(across, swing);
+  }
+  return across > 1e-6 * largest;
+}
+
 std::string name_in_words(const Setting& setting, const Event& event) {
   const char* kind = event.kind == Kind::hopf              ? "Hopf point"
                      : event.kind == Kind::period_doubling ? "period doubling"

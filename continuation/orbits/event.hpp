@@ -33,6 +33,8 @@ Vector direction_between(const Setting& setting, const Sample& from, const Sampl
 
 // From an orbit in a face of the box, as when a species is absent, one side leads out of the box.
 bool leaves_the_box(const Setting& setting, const Sample& from, const Sample& to);
+// Whether the orbits of a Hopf point on a face leave the box at once, as with negative populations.
+bool swings_through_a_face(const Setting& setting, const Sample& hopf);
 
 // A point at the start of a step is met again when a new mesh moves that start back.
 bool is_listed(const Diagram& diagram, const Setting& setting, const Event& event, int branch);

@@ -47,12 +47,13 @@ bool passes_a_mark(const Setting& setting, const Sample& a, const Sample& b) {
 std::optional<Limit> too_extreme(const Setting& setting, const Sample& sample) {
   for (int state = 0; state < sample.state.size(); ++state) {
     const double low = sample.orbit->min[state], high = sample.orbit->max[state];
-    const double range = setting.box.scale(state, setting.box.width(state));
+    const double range = setting.box.width(state);
     const auto limit = [&](fmt::format_string<const std::string&, std::string> reason) {
       return Limit{Limit::Type::unbounded, sample, 0,
                    fmt::format(reason, setting.model.state_names()[state], setting.place(sample))};
     };
-    if (high - low >= 1000 * range) return limit("the swing of {} passed 1,000 times its range at {}");
+    if (high - low >= 1000 * std::max(range, setting.box.span(state)))
+      return limit("the swing of {} passed 1,000 times its usual size at {}");
     if (low / high > 0 && std::min(low / high, high / low) < deepest_dip && high - low > 1e-9 * range)
       return limit("{} dips below 1e-100 of its peak at {}");
   }

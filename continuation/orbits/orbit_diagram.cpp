@@ -58,12 +58,21 @@ class OrbitExplorer {
           "No orbits were followed: the model has too many states for the memory that they may take.");
       return {};
     }
-    for (const SpecialPoint& point : diagram_.points) {
-      if (point.kind == Kind::hopf) origins_.push_back({as_event(point)});
+    for (SpecialPoint& point : diagram_.points) {
+      if (point.kind != Kind::hopf) continue;
+      if (!swings_through_a_face(setting_, point.sample)) {
+        origins_.push_back({as_event(point)});
+      } else if (point.note.empty()) {
+        point.note = "Its orbits swing through the face of the box that it lies on, and are not followed.";
+      }
     }
     explore();
     if (options_.guess && may_go_on()) start_from_guess();
     explore();
+    // After an interruption, other threads may hold branches whose turn never came.
+    for (std::size_t k = next_origin_; k < origins_.size() && setting_.is_cancelled(); ++k) {
+      if (origins_[k].traced_ahead) start_from(origins_[k]);
+    }
     for (const LooseEnd& end : loose_ends_) tie(end);
     if (branches_ >= most_orbit_branches) {
       diagram_.doubts.push_back(fmt::format(

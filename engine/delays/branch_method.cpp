@@ -156,9 +156,10 @@ CriticalDelays delays_from_branch(const model::Model& model, const continuation:
     const std::string& reason = branch.ends[delay == delay_of(branch.samples.front()) ? 0 : 1];
     const bool at_branch_end =
         delay == delay_of(branch.samples.front()) || delay == delay_of(branch.samples.back());
-    answer.doubts.push_back(
-        fmt::format("This equilibrium ends at {} = {:.10g} ({}), and nothing is said beyond.", name, delay,
-                    at_fold || !at_branch_end ? "its branch turns back" : reason));
+    answer.doubts.push_back(fmt::format("This equilibrium {} {} = {:.10g} ({}), and nothing is said beyond.",
+                                        branch.unfinished && !at_fold ? "was followed only to" : "ends at",
+                                        name, delay,
+                                        at_fold || !at_branch_end ? "its branch turns back" : reason));
   }
   return answer;
 }

@@ -67,7 +67,19 @@ void add_quasi_polynomial(const model::Model& model, const std::vector<Exponenti
        .columns = {{"lag", "s"}, {"polynomial", "p(λ)"}}});
 }
 
-void add_routh_hurwitz(const std::vector<ExponentialTerm>& terms, Result& result) {
+// Such as another delay's exp(-m*tau). Empty, or a clause.
+std::string delays_in_coefficients(const model::Model& model, int varied) {
+  std::string kept;
+  for (int k = 0; k < std::ssize(model.parameters()); ++k) {
+    if (k == varied || model.parameters()[k] == 0 || !model.enters_lags(k) || !model.enters_coefficients(k))
+      continue;
+    kept += fmt::format("{} {} = {:.7g}", kept.empty() ? ", but with" : " and", model.parameter_names()[k],
+                        model.parameters()[k]);
+  }
+  return kept.empty() ? kept : kept + " kept in the coefficients,";
+}
+
+void add_routh_hurwitz(const std::vector<ExponentialTerm>& terms, const std::string& kept, Result& result) {
   Polynomial sum(terms.front().polynomial.size());
   for (const ExponentialTerm& term : terms) {
     for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += term.polynomial[k];
@@ -83,9 +95,9 @@ void add_routh_hurwitz(const std::vector<ExponentialTerm>& terms, Result& result
   }
   const bool passes = std::all_of(minors.begin(), minors.end(), [](double minor) { return minor > 0; });
   result.summary.push_back(
-      {.text =
-           fmt::format("With every delay zero it is {} = 0. Its Routh–Hurwitz determinants are {}positive:",
-                       polynomial_text(sum, "λ"), passes ? "all " : "not all "),
+      {.text = fmt::format(
+           "With every lag zero{} it is {} = 0. Its Routh–Hurwitz determinants are {}positive:", kept,
+           polynomial_text(sum, "λ"), passes ? "all " : "not all "),
        .table = "routh_hurwitz",
        .columns = {{"order", "k"}, {"coefficient", "a_k"}, {"determinant", "H_k"}}});
 }
@@ -164,7 +176,7 @@ void add_hand_calculation(const model::Model& model, int delay_parameter, const 
   const std::string where =
       moves ? fmt::format(" at {} = {:.10g}", model.parameter_names()[delay_parameter], delay) : "";
   add_quasi_polynomial(model, *terms, where, result);
-  if (at_zero) add_routh_hurwitz(*at_zero, result);
+  if (at_zero) add_routh_hurwitz(*at_zero, delays_in_coefficients(model, delay_parameter), result);
   const std::vector<Polynomial> by_power = powers_of_one_exponential(*terms, steady);
   if (by_power.empty()) return;
   std::vector<double> frequencies = delays.frequencies;

@@ -177,12 +177,16 @@ void say_accumulations(const model::Model& model, const Diagram& diagram, Result
                  std::abs(point.sample.parameters[0] - limit);
     };
     if (std::isnan(limit) || std::any_of(diagram.points.begin(), diagram.points.end(), continues)) continue;
+    // It is no better than the doubling's own place.
+    const double error = std::fmax(coefficient_of(point, "accumulation_error"),
+                                   std::fmax(point.precision, 1e-12) * diagram.axes[0].width());
     const std::string sentence = fmt::format(
-        "The period doublings accumulate near {} = {:.6g} ± {:.1g}, if the cascade goes on as Feigenbaum's "
+        "The period doublings accumulate near {} = {:.{}g} ± {:.1g}, if the cascade goes on as Feigenbaum's "
         "does: of its {} "
         "doublings, the last gaps shrink by a factor of {:.3g}, and his constant is 4.669.",
         model::display_name(varied_name(model, diagram, 0)), limit,
-        coefficient_of(point, "accumulation_error"), number, coefficient_of(point, "feigenbaum_ratio"));
+        std::clamp(2 + static_cast<int>(std::log10(std::abs(limit) / error + 1)), 3, 14), error, number,
+        coefficient_of(point, "feigenbaum_ratio"));
     if (std::find(said.begin(), said.end(), sentence) == said.end()) result.say(said.emplace_back(sentence));
   }
 }

@@ -66,7 +66,8 @@ bool Follower::try_step(double step, bool is_minute) {
   const double motion = step * length(tangent_);
   trial_ = state_ + step * tangent_;
   // The constant lets a branch through where it has an extremum, or where it starts at a singular point.
-  const double slack = sign_ == 0 ? 1e-2 : 1e-6;
+  // It shrinks where the branch stands upright, or the arm of a pitchfork would pass on to its stem.
+  const double slack = sign_ == 0 ? 1e-2 : 1e-6 / (1 + length(tangent_));
   if (!correct(0.2 * motion + slack)) return false;
   find_tangent(trial_tangent_);
   update_ = trial_ - state_ - step * trial_tangent_;

@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <lagfold/continuation/state_sizes.hpp>
 #include <lagfold/engine/sweep/job.hpp>
 #include <lagfold/engine/sweep/records.hpp>
 
@@ -62,6 +63,9 @@ Job job_from_bytes(const std::string& bytes) {
     job.options.add(std::move(name), reader.text());
   }
   reader.numbers(job.equilibrium);
+  if (!job.equilibrium.empty())
+    job.model = continuation::with_typical_sizes(
+        job.model, {}, Eigen::Map<const continuation::Vector>(job.equilibrium.data(), job.model.size()));
   return job;
 }
 

@@ -4,10 +4,12 @@
 
 #include <fmt/core.h>
 
+#include <lagfold/continuation/state_sizes.hpp>
 #include <lagfold/engine/diagram/orbits.hpp>
 #include <lagfold/engine/selection.hpp>
 #include <lagfold/engine/verify/kinds.hpp>
 #include <lagfold/engine/verify/subject.hpp>
+#include <lagfold/simulation/attractor.hpp>
 
 namespace lagfold::engine::verify {
 namespace {
@@ -18,6 +20,16 @@ int cascade_number(const continuation::SpecialPoint* point) {
     if (name == "doubling") return static_cast<int>(value);
   }
   return 0;
+}
+
+bool settles_on_an_orbit(const model::Model& model, const Claim& claim, std::vector<std::string>& doubts) {
+  using simulation::AttractorKind;
+  const simulation::Attractor attractor = simulation::find_attractor(model, {.cancelled = claim.cancelled()});
+  if (attractor.kind != AttractorKind::periodic && attractor.kind != AttractorKind::equilibrium) {
+    doubts.push_back(
+        fmt::format("There is no Hopf point to start from, and a simulation is {}.", in_words(attractor)));
+  }
+  return attractor.kind == AttractorKind::periodic;
 }
 
 Finding compare_doubling(const Claim& claim, const continuation::SpecialPoint& point,
@@ -49,10 +61,13 @@ Finding judge_doubling(const Claim& claim) {
   continuation::Diagram diagram =
       claimed_branch(claim, axis).value_or(continuation::Diagram{{axis}, {}, {}, {}});
   // With no Hopf point in the window, orbits can only be found by simulation.
-  const char* from_simulation = points_of_kind(diagram, continuation::Kind::hopf).empty() ? "true" : "false";
+  const model::Model model =
+      continuation::with_typical_sizes(within_windows(claim.model, {axis}), {axis}, std::nullopt);
+  const bool simulates = points_of_kind(diagram, continuation::Kind::hopf).empty() &&
+                         settles_on_an_orbit(model, claim, diagram.doubts);
   const Options options{{"doublings", std::to_string(claim.number.value_or(4) - 1)},
-                        {"from-simulation", from_simulation}};
-  add_orbits(within_windows(claim.model, {axis}), options, claim.context, diagram);
+                        {"from-simulation", simulates ? "true" : "false"}};
+  add_orbits(model, options, claim.context, diagram);
 
   auto points = points_of_kind(diagram, continuation::Kind::period_doubling);
   std::erase_if(points,

@@ -4,6 +4,7 @@
 #include <lagfold/continuation/box.hpp>
 #include <lagfold/continuation/equilibrium_diagram.hpp>
 #include <lagfold/continuation/equilibrium_search.hpp>
+#include <lagfold/continuation/state_sizes.hpp>
 #include <lagfold/engine/selection.hpp>
 #include <lagfold/engine/verify/subject.hpp>
 
@@ -80,10 +81,11 @@ std::optional<Diagram> claimed_branch(const Claim& claim, const Axis& axis) {
   const double other = std::clamp(located != nullptr ? located->printed.value : (axis.lower + axis.upper) / 2,
                                   axis.lower, axis.upper);
   const auto follow = [&](double value) -> std::optional<Diagram> {
-    const auto state = claimed_equilibrium(claim, with_value(claim.model, axis.parameter, value));
+    const model::Model there = with_value(claim.model, axis.parameter, value);
+    const auto state = claimed_equilibrium(claim, there);
     if (!state) return std::nullopt;
     return continuation::equilibrium_diagram(
-        claim.model, axis,
+        continuation::with_typical_sizes(there, {axis}, state), axis,
         {.seeds = {{value, *state}}, .switch_branches = false, .cancelled = claim.cancelled()});
   };
   std::optional<Diagram> diagram;

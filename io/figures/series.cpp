@@ -177,7 +177,13 @@ void add_points(const ResultView& result, const Layer& layer, Drawing& drawing, 
     ++drawn;
     drawing.ink.mark(vertex->spot);
     if (dots) return;
-    data_of(drawing, pen) += data_line(drawing.frame, vertex->point);
+    // gnuplot drops a marker that rounding has put outside.
+    const auto inside = [](const Scale& scale, double value) {
+      return std::min(std::max(value, scale.lower), scale.upper);
+    };
+    const Point& point = vertex->point;
+    data_of(drawing, pen) += data_line(
+        drawing.frame, {inside(drawing.frame.x, point.x), inside(drawing.frame.y, point.y), point.z});
     if (drawing.marks.size() < most_marks) drawing.marks.push_back({vertex->point, std::string(label)});
   });
   if (drawn == 0) return;

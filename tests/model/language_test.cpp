@@ -114,6 +114,7 @@ TEST(Errors, NameTheCauseAndTheFix) {
       {"a = 1", "no differential equation"},
       {"x' = x < 1", "if(a < b"},
       {"x' = exp(1, 2)", "takes 1 argument"},
+      {"x' = tanh^2(x)", "write tanh(...)^2"},
       {"x' = 1e999", "range"},
       {"x' = " + std::string(201, '(') + "x" + std::string(201, ')'), "limit of 200"}};
   for (const auto& [equations, words] : cases) EXPECT_THAT(refusal(equations), HasSubstr(words)) << equations;

@@ -1,0 +1,76 @@
+#include <lagfold/continuation/box.hpp>
+#include <lagfold/continuation/equilibrium_search.hpp>
+#include <lagfold/continuation/state_sizes.hpp>
+
+namespace lagfold::continuation {
+namespace {
+
+class SizeSurvey {
+ public:
+  explicit SizeSurvey(const model::Model& model) : box_(model), largest_(Vector::Zero(model.size())) {}
+
+  void add(const model::Model& model, const Vector& equilibrium) {
+    largest_ = largest_.cwiseMax(equilibrium.cwiseAbs());
+    Vector tiny = equilibrium;
+    for (int i = 0; i < tiny.size(); ++i) tiny[i] = is_tiny(i, tiny[i]) ? tiny[i] : 0;
+    tiny_sizes_matter_ = tiny_sizes_matter_ || (!tiny.isZero(0) && bends_within(model, equilibrium, tiny));
+  }
+
+  void search(const model::Model& model) {
+    try {
+      for (const Vector& equilibrium : search_equilibria(model, 0.25).equilibria) add(model, equilibrium);
+    } catch (const InputError&) {
+      return;  // the equations are undefined at these parameters, which the diagram will say
+    }
+  }
+
+  // Zero for the states that need none.
+  [[nodiscard]] Vector sizes() const {
+    Vector sizes = largest_;
+    for (int i = 0; i < sizes.size(); ++i) {
+      const bool is_huge = std::isinf(box_.lower(i)) && sizes[i] > 10 * box_.width(i);
+      sizes[i] *= is_huge ? 1 : tiny_sizes_matter_ && is_tiny(i, sizes[i]) ? 10 : 0;
+    }
+    return sizes;
+  }
+
+ private:
+  [[nodiscard]] bool is_tiny(int i, double value) const { return std::abs(value) < 1e-4 * box_.width(i); }
+
+  // A slight offset from zero says nothing of a state's size. A size at which the equations are no longer
+  // linear does.
+  static bool bends_within(const model::Model& model, const Vector& x, const Vector& change) {
+    SteadyState steady(model);
+    if (!steady.evaluate(Vector(), x)) return false;
+    const Vector linear = steady.value() + steady.jacobian() * change;
+    const Vector terms = steady.jacobian().cwiseAbs() * x.cwiseAbs();
+    return steady.evaluate(Vector(), x + change) &&
+           ((steady.value() - linear).array().abs() > 0.01 * terms.array()).any();
+  }
+
+  Box box_;
+  Vector largest_;
+  bool tiny_sizes_matter_ = false;
+};
+
+}  // namespace
+
+model::Model with_typical_sizes(model::Model model, const std::vector<Axis>& axes,
+                                const std::optional<Vector>& equilibrium) {
+  SizeSurvey survey(model);
+  equilibrium ? survey.add(model, *equilibrium) : survey.search(model);
+  if (survey.sizes().isZero(0)) return model;
+  for (const Axis& axis : axes) {
+    if (!model.enters_coefficients(axis.parameter)) continue;
+    for (const double end : {axis.lower, axis.upper}) {
+      model::Model there = model;
+      there.set_parameter(axis.parameter, end);
+      survey.search(there);
+    }
+  }
+  const Vector sizes = survey.sizes();
+  model.set_typical_sizes({sizes.begin(), sizes.end()});
+  return model;
+}
+
+}  // namespace lagfold::continuation
