@@ -99,7 +99,8 @@ class Course {
 
   Status status_ = Status::arrived;
   std::string failure_, revival_;
-  std::vector<char> has_underflowed_;
+  enum class Depth { not_risen, present, underflowed };
+  std::vector<Depth> depths_;
   Effort effort_;
   double time_ = 0, goal_ = 0, step_end_ = 0, largest_step_ = infinity;
   double proposal_ = 0;  // the step that the error alone would allow

@@ -20,9 +20,11 @@ void Course::fail(Status status, std::string message) {
 
 void Course::check_underflow(int state) {
   const double size = std::abs(lane_.state[state]);
-  if (size < 1e6 * least_error && size > 0 && system_->may_die_out[state] && time_ > lags().longest)
-    has_underflowed_[state] = 1;
-  if (has_underflowed_[state] == 0 || size < 1e-100 || !revival_.empty()) return;
+  Depth& depth = depths_[state];
+  if (size < 1e6 * least_error && size > 0 && depth == Depth::present && system_->may_die_out[state])
+    depth = Depth::underflowed;
+  if (size < 1e-100) return;
+  if (std::exchange(depth, Depth::present) != Depth::underflowed || !revival_.empty()) return;
   revival_ = fmt::format("{} fell below 1e-274, where it has no accuracy, and came back by t = {:.7g}",
                          component_name(state), time_);
 }

@@ -13,6 +13,8 @@ double Course::recent_size(int state) const {
 }
 
 void Course::follow_levels() {
+  // A state that reaches zero in finite time would be chased until the steps are lost in rounding.
+  if (lane_.clock[1] < 1e-11 * time_) return restore_levels();
   bool is_due = false;
   for (const int i : system_->levelled) {
     const double recent = recent_size(i);

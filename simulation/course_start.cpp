@@ -77,7 +77,7 @@ Course::Course(const System& system, const Allowance& allowance, const LaneAttem
       history_(components_),
       cursors_(system.layout.lags),
       breakpoints_(lags().values),
-      has_underflowed_(system.states),
+      depths_(system.states),
       highs_(system.states),
       switch_sizes_(system.switches.size()) {
   begin(start);

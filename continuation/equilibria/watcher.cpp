@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <lagfold/continuation/equilibria/corner.hpp>
 #include <lagfold/continuation/equilibria/points.hpp>
 #include <lagfold/continuation/equilibria/watcher.hpp>
 #include <lagfold/continuation/faces.hpp>
@@ -60,9 +61,42 @@ HalfBranch Watcher::follow(const CurvePoint& start, const LoopOptions& options) 
   half_.samples = {sample_of(start.u, roots_.spectrum)};
   if (std::ranges::count(problem_->axis().marks, start.u[0]) > 0)
     record({Kind::mark, {0, start, 1e-15}}, 0, false);
-  half_.ending = follow_curve(*problem_, start, options, [this](const Step& step) { return review(step); });
+  do {
+    half_.ending = follow_curve(*problem_, half_.path.back(), options,
+                                [this](const Step& step) { return review(step); });
+  } while (half_.ending.cause == Ending::Cause::failure && pass_corner());
   if (half_.ending.cause == Ending::Cause::failure) reconsider_failure();
   return std::move(half_);
+}
+
+bool Watcher::pass_corner() {
+  if (problem_->steady().model().is_smooth() || ++jumps_ > most_jumps) return false;
+  const CurvePoint corner = half_.path.back();
+  const std::optional<CurvePoint> beyond = round_corner(*problem_, corner);
+  if (!beyond || !problem_->box().contains(beyond->u.tail(corner.u.size() - 1))) return false;
+  Vector weights;
+  problem_->weigh(corner.u, weights);
+  const auto is_same = [&](const Vector& u) {
+    return (u - corner.u).cwiseProduct(weights).norm() < corner_reach;
+  };
+  if (std::ranges::any_of(corners_, is_same)) {
+    half_.ending = {Ending::Cause::closed, "closed into a loop"};
+    return false;
+  }
+  corners_.push_back(corner.u);
+
+  Corrector corrector(*problem_, corrector_tolerance);
+  MovingRoots next = roots_at(*beyond, 0);
+  std::vector<Event> events;
+  explain_jump(Step(corrector, corner, *beyond, corner_reach), next, events);
+  for (Event& event : events) {
+    event.place = {0, corner, jump_length};
+    record(event, 0, true);
+  }
+  roots_ = std::move(next);
+  half_.path.push_back(*beyond);
+  half_.samples.push_back(sample_of(beyond->u, roots_.spectrum));
+  return true;
 }
 
 std::string Watcher::place_text(const Vector& u) const {
@@ -100,6 +134,11 @@ Review Watcher::review(const Step& step) {
                         locate_turn(*problem_, step, events);
   if (!is_clear && step.length() > jump_length)
     return {Review::Action::shorten, "stalled: its roots could not be followed"};
+  // Such a step may have landed on a corner's other leg, facing the wrong way.
+  if (!is_clear && !problem_->steady().model().is_smooth() &&
+      (next.spectrum.unstable - roots_.spectrum.unstable) % 2 != 0)
+    return {Review::Action::fail,
+            "stopped at " + place_text(step.from().u) + ": the equations have a corner there"};
   if (!is_clear && ++jumps_ > most_jumps)
     return {Review::Action::fail,
             "stopped at " + place_text(step.from().u) + ": its roots do not move smoothly"};

@@ -44,6 +44,7 @@ class Watcher {
   bool find_exit(const Step& step, std::optional<Exit>& exit);
   std::string leave_box(const Exit& exit, double distance);
   void record(const Event& event, double distance, bool as_sample);
+  bool pass_corner();
   void reconsider_failure();
   [[nodiscard]] std::string place_text(const Vector& u) const;
 
@@ -57,6 +58,7 @@ class Watcher {
   std::size_t last_clear_ = 0;
   int unstable_when_clear_ = 0;
   int jumps_ = 0;
+  std::vector<Vector> corners_;  // those that were passed
 };
 
 }  // namespace lagfold::continuation::equilibria

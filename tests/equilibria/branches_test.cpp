@@ -130,6 +130,51 @@ TEST(Branches, AChangeOfStabilityAtACornerIsReported) {
   EXPECT_THAT(diagram_of("x' = p - x - 4*max(0, x(t - 1))", -1, 1).doubts, Contains(HasSubstr("corner")));
 }
 
+// p = x − k·clamp(x, −c, c) turns back at x = ±c, the more sharply the larger k is.
+TEST(Branches, TurnRoundSharpCorners) {
+  for (const double k : {1.2, 2.0, 4.0}) {
+    const Diagram diagram =
+        diagram_of("x' = p - x + " + std::to_string(k) + "*min(max(x, -0.2), 0.2)", -1, 1);
+    ASSERT_EQ(diagram.branches.size(), 1U) << k;
+    EXPECT_FALSE(diagram.branches[0].unfinished);
+    EXPECT_THAT(places_of(diagram, Kind::fold),
+                ElementsAre(DoubleNear(0.2 * (1 - k), 1e-8), DoubleNear(0.2 * (k - 1), 1e-8)));
+    EXPECT_EQ(diagram.points.size(), 2U);
+  }
+  const Diagram diamond = diagram_of("x' = 0.5 - abs(p) - 3*abs(x)", -1, 1);
+  ASSERT_EQ(diamond.branches.size(), 1U);
+  EXPECT_EQ(diamond.branches[0].ends[1], "closed into a loop");
+  EXPECT_THAT(places_of(diamond, Kind::fold), ElementsAre(DoubleNear(-0.5, 1e-8), DoubleNear(0.5, 1e-8)));
+}
+
+// The delayed logistic equation has its Hopf point at π/2 whatever K is.
+TEST(Branches, KeepTheirAccuracyWhereRangesAndStartsMislead) {
+  for (const char* rest : {"parameters = { tau = 1, K = 1e9 }",
+                           "parameters = { tau = 1, K = 1e-10 }\nstates.x.range = [0, 1]"}) {
+    const model::Model model =
+        io::parse_model_file(std::string("equations = \"x' = x*(1 - x(t - tau)/K)\"\n") + rest, "m.toml")
+            .model;
+    const engine::Result result =
+        engine::run_command(engine::find_command({"diagram"}), model,
+                            {{"vary", "tau=0:2"}, {"at", "interior"}, {"orbits", "true"}});
+    EXPECT_THAT(result.at("points").at("parameter_tau").numbers, ElementsAre(DoubleNear(pi / 2, 1e-11)))
+        << rest;
+    EXPECT_EQ(result.at("branches/1").at("parameter_tau").numbers.back(), 2) << rest;
+    EXPECT_LT(result.at("branches/1").rows(), 100U) << rest;
+  }
+}
+
+TEST(Branches, RunToInfinityOnlyAtAPole) {
+  const auto ends_of = [](const char* equations) {
+    return equilibrium_diagram(make_model(equations, {{"p", 1}}), {0, -1, 1},
+                               {.seeds = {{0.5, Vector::Constant(1, 2)}}})
+        .branches.at(0)
+        .ends;
+  };
+  EXPECT_THAT(ends_of("x' = 1 - p*x"), Contains(HasSubstr("ran to infinity")));
+  EXPECT_THAT(ends_of("x' = 2 + 1e9*(p - 0.5) - x"), Each(HasSubstr("reached p")));
+}
+
 TEST(Branches, SayWhyTheyEnded) {
   EXPECT_THAT(diagram_of("x' = p - x", 0, 3).branches.at(0).ends,
               ElementsAre("reached p = 0", HasSubstr("left the box at x = 2")));

@@ -51,6 +51,21 @@ TEST(SlowOrbitDiagram, SaysWhereNothingIsStableUntilTheOrbitThereIsFound) {
   EXPECT_THAT(words("from-simulation"), ::testing::Not(HasSubstr("Nothing in")));
 }
 
+// The extinct state crosses the other one at τ = 2 ln 8, and has Hopf points of its own before that.
+TEST(SlowOrbitDiagram, LeavesOutNegativePopulationsAndOnRequestCrossingBranches) {
+  const model::Model model =
+      make_model("x' = 40*exp(-tau/2 - x(t - tau))*x(t - tau) - 5*x", {{"tau", 0.1}}, {{"x", 0, 20}});
+  const engine::Result result = draw(model, {{"vary", "tau=0:5"}, {"at", "interior"}, {"orbits", "true"}});
+  EXPECT_EQ(tables_of(result, "equilibrium").size(), 2);
+  EXPECT_THAT(result.at("points").at("note").texts, ::testing::Contains(HasSubstr("swing through the face")));
+  for (const engine::Table* orbits : tables_of(result, "orbit"))
+    EXPECT_GT(std::ranges::min(orbits->at("min_x").numbers), 0);
+  EXPECT_EQ(
+      tables_of(draw(model, {{"vary", "tau=0:5"}, {"at", "interior"}, {"alone", "true"}}), "equilibrium")
+          .size(),
+      1);
+}
+
 TEST(SlowOrbitCurves, FollowPeriodDoublings) {
   expect_one_curve(make_model(circle_equations("p") + half_speed_follower, {{"p", 0}, {"c", 0.5}}),
                    "period_doubling", "c=0.2:0.8", [](double c) { return c * c; });

@@ -60,6 +60,28 @@ TEST(Attractors, ASquareWaveWithFlatTopsIsPeriodic) {
   EXPECT_NEAR(attractor.period, 80 + 2 * std::log(2), 1e-5);
 }
 
+TEST(Attractors, ATinyOrbitIsSeenAfterALargeStart) {
+  const Attractor attractor =
+      find_attractor(make_model("x' = -x - 2e-12*tanh(1e12*x(t - 3))"), {.until = 400});
+  ASSERT_EQ(attractor.kind, AttractorKind::periodic);
+  EXPECT_NEAR(attractor.period,
+              find_attractor(make_model("x' = -x - 2*tanh(x(t - 3))"), {.until = 400}).period, 1e-5);
+}
+
+// The forcing has the period 2π/3, and the circle one peak in three of those.
+TEST(Attractors, AForcedOrbitCountsThePeriodsOfItsForcing) {
+  const Attractor attractor = find_attractor(
+      make_model(oscillator("x", "y", "1") + "z' = x + 0.01*cos(3*t) - z", {{"mu", 1}}), {.until = 200});
+  ASSERT_EQ(attractor.kind, AttractorKind::periodic);
+  EXPECT_EQ(attractor.cycles, 3);
+}
+
+TEST(SimulateCommand, ARestingPlaceKeepsAConservedTotal) {
+  const engine::Result result = simulate(make_model("x' = y^2 - 3*x\ny' = 3*x - y^2"), {{"until", "6"}});
+  ASSERT_EQ(kind(result), "equilibrium");
+  EXPECT_NEAR(number(result, "/attractor/state/x") + number(result, "/attractor/state/y"), 2, 1e-13);
+}
+
 TEST(SlowAttractors, APopulationThatAllButDiesOutIsNotAtRest) {
   const auto with = [](double rate) {
     return find_attractor(make_model("x' = r*x*(1 - x(t - 1))", {{"r", rate}}, {{"x", 0, 1, "0.5"}}));

@@ -143,6 +143,50 @@ TEST(Integrator, APopulationKeepsItsRelativeAccuracyNearExtinction) {
   EXPECT_NEAR(run_until(model, 30, 1e-8).values[0], 1, 1e-6);
 }
 
+// u + v and u − v are e^(∫y) and e^(∫y − 2t), and ∫y falls to −112 before it returns to zero.
+TEST(Integrator, SoDoStatesThatDieOutTogether) {
+  const model::Model model = make_model("u' = (y - 1)*u + v\nv' = (y - 1)*v + u\ny' = 1", {},
+                                        {{"u"}, {"v", 0, 1, "0"}, {"y", 0, 1, "-15"}});
+  EXPECT_NEAR(run_until(model, 30, 1e-8).values[1], 0.5, 1e-6);
+}
+
+TEST(Integrator, PassesAnExtinctionInFiniteTime) {
+  const Ending ending = run_until(make_model("x' = -sqrt(max(x, 0))"), 10, 1e-8);
+  EXPECT_EQ(ending.failure, "");
+  EXPECT_NEAR(ending.values[0], 0, 1e-11);
+}
+
+TEST(Integrator, ADifferenceThatIsMereRoundingDoesNotSlowTheSteps) {
+  const std::string pair = "x' = sin(t) - x\ny' = (3*sin(t) - 3*y)/3\n";
+  const std::vector<lagfold::testing::TestState> starts{{"y", 0, 1, "0"}};
+  EXPECT_LT(run_until(make_model(pair + "z' = x - y - z", {}, starts), 500, 1e-8).effort.attempts,
+            2 * run_until(make_model(pair, {}, starts), 500, 1e-8).effort.attempts);
+}
+
+// Each step's polynomial against Simpson's rule on the equation, over a chaotic run.
+TEST(SlowIntegrator, NoSingleStepIsFarOffTheTolerance) {
+  const System system(make_model("x' = 2*x(t - 2)/(1 + x(t - 2)^10) - x", {}, {{"x", 0, 3, "0.5"}}));
+  Integrator<double> integrator(system, 1e-8);
+  Course& course = integrator.start({});
+  double worst = 0;
+  for (course.aim_at(3000); course.status() == Status::running;) {
+    if (integrator.attempt() == 0) continue;
+    const Piece& piece = course.history().last();
+    const auto rate = [&](double t) {
+      const double then = course.history().at(t - 2).value(0, t - 2);
+      return 2 * then / (1 + std::pow(then, 10)) - piece.value(0, t);
+    };
+    const double h = (piece.end - piece.start) / 64;
+    double x = piece.of(0)[0];
+    for (int k = 0; k < 64; ++k) {
+      const double t = piece.start + k * h;
+      x += h * (rate(t) + 4 * rate(t + h / 2) + rate(t + h)) / 6;
+      worst = std::max(worst, std::abs(piece.value(0, t + h) / x - 1));
+    }
+  }
+  EXPECT_LT(worst, 2e-7);
+}
+
 TEST(Integrator, RescalingAStateChangesNothing) {
   const auto end = [](double scale) {
     const model::Model model =
@@ -208,6 +252,12 @@ TEST(Failures, NameTheTimeTheStateAndTheCause) {
   EXPECT_EQ(run_until(make_model("x' = -1/x"), 5, 1e-8).status, Status::stalled);
   EXPECT_THAT(run_until(make_model("x' = x(t - 1)", {}, {{"x", 0, 1, "sqrt(t)"}}), 1).failure,
               HasSubstr("history of x"));
+}
+
+TEST(SlowFailures, AnUnderflowIsNotBlamedOnTheModel) {
+  const Ending ending =
+      run_until(make_model("x' = 10*x*(1 - x(t - 1))", {}, {{"x", 0, 5, "0.5"}}), 1e4, 1e-8);
+  EXPECT_THAT(ending.failure, HasSubstr("x fell below 1e-274"));
 }
 
 TEST(SlowFailures, StiffnessIsNamedWithItsState) {

@@ -99,6 +99,12 @@ TEST(StabilitySweeps, StopAtAFoldInsteadOfJumping) {
   }
 }
 
+TEST(StabilitySweeps, DoNotPassFromAPitchforksArmToItsStem) {
+  const model::Model model = make_model("x' = p*x - x^3", {{"p", 1}}, {{"x", -5, 5}});
+  const Result result = sweep_of(model, {{"vary", "p=-1:1:20"}, {"at", "x=1"}, {"measure", "stability"}});
+  EXPECT_EQ(count_at(result, "/absent"), 10);
+}
+
 TEST(StabilitySweeps, GoStraightThroughABranchPointEvenOnACell) {
   const model::Model model = make_model("x' = x*(p - x)", {{"p", 1}}, {{"x", -2, 2}});
   const Result moving = sweep_of(model, {{"vary", "p=-1:1:5"}, {"at", "x=1"}, {"measure", "stability"}});

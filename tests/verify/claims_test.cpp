@@ -160,7 +160,8 @@ TEST(SlowVerify, JudgesAttractors) {
        {"kind = attractor; printed = 'period 2'; set = { tau = 1.8 }", "refuted"},
        {"kind = attractor; printed = chaotic; set = { tau = 1.8 }", "refuted"},
        {"kind = attractor; printed = periodic; set = { tau = 1.8 }; until = 3", "undecided"},
-       {"kind = period_doubling; printed = { tau = 1.90 }; vary = 'tau=0:2'", "refuted"}});
+       {"kind = period_doubling; printed = { tau = 1.90 }; vary = 'tau=0:2'", "refuted"},
+       {"kind = period_doubling; printed = { tau = 1.20 }; vary = 'tau=0:1.5'", "refuted"}});
 }
 
 // The true values are from a 40-digit calculation, and the doublings are AUTO-07p's.

@@ -1,0 +1,16 @@
+// At a corner of abs, min, max or if, a branch may turn by more than a right angle. No step along the old
+// tangent then meets it again.
+#pragma once
+
+#include <optional>
+
+#include <lagfold/continuation/equilibria/problem.hpp>
+
+namespace lagfold::continuation::equilibria {
+
+inline constexpr double corner_reach = 1e-7;  // in the problem's weights
+
+// The point just past a corner that the branch has come up to, with its tangent pointing on.
+std::optional<CurvePoint> round_corner(BranchProblem& problem, const CurvePoint& corner);
+
+}  // namespace lagfold::continuation::equilibria
