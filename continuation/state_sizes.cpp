@@ -7,10 +7,12 @@ namespace {
 
 class SizeSurvey {
  public:
-  explicit SizeSurvey(const model::Model& model) : box_(model), largest_(Vector::Zero(model.size())) {}
+  explicit SizeSurvey(const model::Model& model)
+      : box_(model), largest_(Vector::Zero(model.size())), least_(Vector::Constant(model.size(), HUGE_VAL)) {}
 
   void add(const model::Model& model, const Vector& equilibrium) {
     largest_ = largest_.cwiseMax(equilibrium.cwiseAbs());
+    least_ = (equilibrium.array() == 0).select(least_, least_.cwiseMin(equilibrium.cwiseAbs()));
     Vector tiny = equilibrium;
     for (int i = 0; i < tiny.size(); ++i) tiny[i] = is_tiny(i, tiny[i]) ? tiny[i] : 0;
     tiny_sizes_matter_ = tiny_sizes_matter_ || (!tiny.isZero(0) && bends_within(model, equilibrium, tiny));
@@ -28,8 +30,9 @@ class SizeSurvey {
   [[nodiscard]] Vector sizes() const {
     Vector sizes = largest_;
     for (int i = 0; i < sizes.size(); ++i) {
-      const bool is_huge = std::isinf(box_.lower(i)) && sizes[i] > 10 * box_.width(i);
-      sizes[i] *= is_huge ? 1 : tiny_sizes_matter_ && is_tiny(i, sizes[i]) ? 10 : 0;
+      // Too large a size hides what is small, and so the least equilibrium decides.
+      const bool is_huge = std::isinf(box_.lower(i)) && largest_[i] > 0 && least_[i] > 10 * box_.width(i);
+      sizes[i] = is_huge ? least_[i] : tiny_sizes_matter_ && is_tiny(i, largest_[i]) ? 10 * largest_[i] : 0;
     }
     return sizes;
   }
@@ -49,7 +52,7 @@ class SizeSurvey {
   }
 
   Box box_;
-  Vector largest_;
+  Vector largest_, least_;  // of the sizes that are not zero
   bool tiny_sizes_matter_ = false;
 };
 

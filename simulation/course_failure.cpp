@@ -21,8 +21,13 @@ void Course::fail(Status status, std::string message) {
 void Course::check_underflow(int state) {
   const double size = std::abs(lane_.state[state]);
   Depth& depth = depths_[state];
-  if (size < 1e6 * least_error && size > 0 && depth == Depth::present && system_->may_die_out[state])
-    depth = Depth::underflowed;
+  if (size < 1e6 * least_error && size > 0 && depth == Depth::present) {
+    std::vector<bool> tiny(system_->states);
+    for (int i = 0; i < system_->states; ++i) tiny[i] = std::abs(lane_.state[i]) < 1e-200;
+    // One that a larger state feeds comes back with that state's accuracy.
+    const bool is_lost = system_->proportional[state] || system_->dying_out_among(tiny)[state];
+    depth = is_lost ? Depth::underflowed : Depth::not_risen;
+  }
   if (size < 1e-100) return;
   if (std::exchange(depth, Depth::present) != Depth::underflowed || !revival_.empty()) return;
   revival_ = fmt::format("{} fell below 1e-274, where it has no accuracy, and came back by t = {:.7g}",

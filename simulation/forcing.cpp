@@ -37,8 +37,13 @@ int forcing_cycles(const Course& course, double period, int most) {
     }
     return true;
   };
-  while (most > 0 && !repeats_after(period / most)) --most;
-  return most;
+  // One short shift may pass by a jump or a drift, but all its multiples do not.
+  for (int cycles = most; cycles > 0; --cycles) {
+    int passed = 0;
+    while (passed < cycles && repeats_after(period * (passed + 1) / cycles)) ++passed;
+    if (passed == cycles) return cycles;
+  }
+  return 0;
 }
 
 }  // namespace lagfold::simulation

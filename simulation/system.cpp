@@ -33,14 +33,12 @@ std::vector<bool> vanishing_with(const System& system, const std::vector<bool>& 
   return vanishes;
 }
 
-void find_vanishing_states(System& system) {
-  std::vector<bool> group(system.states, true);
-  for (std::vector<bool> before; group != before;) group = vanishing_with(system, before = group);
+void find_proportional_states(System& system) {
   for (int i = 0; i < system.states; ++i) {
     std::vector<bool> alone(system.states);
     alone[i] = true;
     system.proportional.push_back(vanishing_with(system, alone)[i]);
-    system.may_die_out.push_back(group[i] || system.proportional[i]);
+
     if (!system.proportional[i]) system.levelled.push_back(i);
   }
 }
@@ -132,7 +130,12 @@ System::System(const model::Model& source, Variations wanted)
   code = {model::NativeCode<double>(tape.body), model::NativeCode<model::Lanes>(tape.body)};
 
   plain_tape = model.tape({});
-  find_vanishing_states(*this);
+  find_proportional_states(*this);
+}
+
+std::vector<bool> System::dying_out_among(std::vector<bool> chosen) const {
+  for (std::vector<bool> before; chosen != before;) chosen = vanishing_with(*this, before = chosen);
+  return chosen;
 }
 
 }  // namespace lagfold::simulation

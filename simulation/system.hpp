@@ -36,6 +36,9 @@ struct System {
   [[nodiscard]] int outputs() const { return components() + static_cast<int>(switches.size()); }
   [[nodiscard]] int delayed_slots() const { return layout.slots - states; }
 
+  // The largest part of these states that stay zero once they all are, as the exposed and the infected do.
+  [[nodiscard]] std::vector<bool> dying_out_among(std::vector<bool> chosen) const;
+
   // Places among a RightSide's registers.
   [[nodiscard]] int time_register() const { return components() + static_cast<int>(reads.size()); }
   [[nodiscard]] int first_output() const { return time_register() + 1; }
@@ -63,8 +66,7 @@ struct System {
   // keeps its relative accuracy however small it gets.
   std::vector<bool> proportional;
   std::vector<int> levelled;  // the other states
-  // Whether it is one of a set of states that stay zero once they all are, as the exposed and the infected.
-  std::vector<bool> may_die_out;
+
   std::shared_ptr<const model::Tape> plain_tape;  // of f alone
 };
 

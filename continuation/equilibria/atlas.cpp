@@ -38,6 +38,16 @@ bool step_passes_through(BranchProblem& problem, const CurvePoint& from, const C
          (problem.steady().value().array().abs() <= 2 * rounding_of(problem.steady()).array()).all();
 }
 
+// On the part of a branch that was left out as it ran to infinity.
+bool lies_beyond_cut(const Branch& branch, const Axis& axis, const Vector& seed) {
+  return std::ranges::any_of(std::array{0, 1}, [&](int side) {
+    if (!branch.ends[side].starts_with("ran to infinity")) return false;
+    const Sample& last = side == 0 ? branch.samples.front() : branch.samples.back();
+    return std::abs(last.parameters[0] - seed[0]) < 1e-2 * axis.width() &&
+           seed.tail(last.state.size()).dot(last.state) > last.state.squaredNorm();
+  });
+}
+
 bool is_zero_root(Kind kind) { return kind == Kind::fold || kind == Kind::branch_point; }
 
 }  // namespace
@@ -107,6 +117,9 @@ bool Atlas::is_known(const Vector& seed) {
         lies_by(point.sample, seed[0], seed.tail(seed.size() - 1)))
       return true;
   }
+  if (std::ranges::any_of(diagram_.branches,
+                          [&](const Branch& branch) { return lies_beyond_cut(branch, axis_, seed); }))
+    return true;
   Vector weights;
   for (Chart& chart : charts_) {
     chart.problem.weigh(seed, weights);

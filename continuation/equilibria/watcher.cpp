@@ -81,16 +81,36 @@ bool Watcher::pass_corner() {
   };
   if (std::ranges::any_of(corners_, is_same)) {
     half_.ending = {Ending::Cause::closed, "closed into a loop"};
+    // The stretch up to the first corner has been passed twice.
+    half_.samples.erase(half_.samples.begin(), half_.samples.begin() + first_corner_);
     return false;
   }
+  if (corners_.empty()) first_corner_ = std::ssize(half_.samples) - 1;
   corners_.push_back(corner.u);
+  const Located place{0, corner, jump_length};
+  for (const double mark : problem_->axis().marks) {
+    if (std::abs(mark - corner.u[0]) * weights[0] > corner_reach) continue;
+    Located marked = place;
+    marked.point.u[0] = mark;
+    record({Kind::mark, marked}, 0, false);
+  }
+  // A leg on an invariant face is a branch of its own.
+  Vector state = beyond->u.tail(corner.u.size() - 1);
+  snap_to_faces(problem_->box(), 1e-12, state);
+  if (pinned_states(problem_->steady(), problem_->box(), beyond->u.head(1), state).size() >
+      problem_->pinned().size()) {
+    record({Kind::branch_point, place, spectra::Root{}, "degenerate: the branches meet at a corner"}, 0,
+           true);
+    half_.ending = {Ending::Cause::observer, "met the branch point at " + place_text(corner.u)};
+    return false;
+  }
 
   Corrector corrector(*problem_, corrector_tolerance);
   MovingRoots next = roots_at(*beyond, 0);
   std::vector<Event> events;
   explain_jump(Step(corrector, corner, *beyond, corner_reach), next, events);
   for (Event& event : events) {
-    event.place = {0, corner, jump_length};
+    event.place = place;
     record(event, 0, true);
   }
   roots_ = std::move(next);

@@ -58,7 +58,8 @@ class Watcher {
   std::size_t last_clear_ = 0;
   int unstable_when_clear_ = 0;
   int jumps_ = 0;
-  std::vector<Vector> corners_;  // those that were passed
+  std::ptrdiff_t first_corner_ = 0;  // among the samples
+  std::vector<Vector> corners_;      // those that were passed
 };
 
 }  // namespace lagfold::continuation::equilibria

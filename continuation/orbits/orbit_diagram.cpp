@@ -62,8 +62,9 @@ class OrbitExplorer {
       if (point.kind != Kind::hopf) continue;
       if (!swings_through_a_face(setting_, point.sample)) {
         origins_.push_back({as_event(point)});
-      } else if (point.note.empty()) {
-        point.note = "Its orbits swing through the face of the box that it lies on, and are not followed.";
+      } else {
+        point.note += point.note.empty() ? "" : point.note.ends_with('.') ? " " : ". ";
+        point.note += "Its orbits swing through the face of the box that it lies on, and are not followed.";
       }
     }
     explore();

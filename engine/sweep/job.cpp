@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <lagfold/continuation/state_sizes.hpp>
+#include <lagfold/engine/sweep/grid.hpp>
 #include <lagfold/engine/sweep/job.hpp>
 #include <lagfold/engine/sweep/records.hpp>
 
@@ -63,9 +64,13 @@ Job job_from_bytes(const std::string& bytes) {
     job.options.add(std::move(name), reader.text());
   }
   reader.numbers(job.equilibrium);
-  if (!job.equilibrium.empty())
-    job.model = continuation::with_typical_sizes(
-        job.model, {}, Eigen::Map<const continuation::Vector>(job.equilibrium.data(), job.model.size()));
+  if (job.equilibrium.empty()) return job;
+  const Grid grid = read_grid(job.model, job.options);
+  std::vector<continuation::Axis> windows;
+  windows.reserve(grid.axes.size());
+  for (const GridAxis& axis : grid.axes) windows.push_back({axis.index, axis.least(), axis.most()});
+  job.model = continuation::with_typical_sizes(
+      job.model, windows, Eigen::Map<const continuation::Vector>(job.equilibrium.data(), job.model.size()));
   return job;
 }
 

@@ -164,6 +164,24 @@ TEST(Branches, KeepTheirAccuracyWhereRangesAndStartsMislead) {
   }
 }
 
+TEST(Branches, OfAThresholdLinearUnitMeetAtItsCorner) {
+  const Diagram diagram = equilibrium_diagram(
+      make_model("x' = -x + max(0, p + 2*x)", {{"p", -0.5}}, {{"x", 0, 5}}), {0, -2, 2, {0}});
+  ASSERT_EQ(diagram.branches.size(), 2U);
+  for (const Branch& branch : diagram.branches) EXPECT_FALSE(branch.unfinished);
+  EXPECT_THAT(places_of(diagram, Kind::branch_point), ElementsAre(DoubleNear(0, 1e-8)));
+  EXPECT_THAT(places_of(diagram, Kind::mark), Contains(0));
+}
+
+TEST(Branches, AHugeEquilibriumAtOneEndHidesNoFoldAtTheOther) {
+  const auto points_from = [](double start) {
+    const model::Model model = make_model("x' = exp(p) + 2.2*x^2/(1 + x^2) - x", {{"p", start}});
+    return engine::run_command(engine::find_command({"diagram"}), model, {{"vary", "p=-6:30"}}).at("points");
+  };
+  for (const double start : {0.0, 3.0, 20.0})
+    EXPECT_THAT(points_from(start).at("kind").texts, ElementsAre("fold")) << start;
+}
+
 TEST(Branches, RunToInfinityOnlyAtAPole) {
   const auto ends_of = [](const char* equations) {
     return equilibrium_diagram(make_model(equations, {{"p", 1}}), {0, -1, 1},

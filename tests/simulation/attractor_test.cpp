@@ -74,6 +74,15 @@ TEST(Attractors, AForcedOrbitCountsThePeriodsOfItsForcing) {
       make_model(oscillator("x", "y", "1") + "z' = x + 0.01*cos(3*t) - z", {{"mu", 1}}), {.until = 200});
   ASSERT_EQ(attractor.kind, AttractorKind::periodic);
   EXPECT_EQ(attractor.cycles, 3);
+  EXPECT_EQ(find_attractor(make_model("x' = sign(sin(t)) - x"), {.until = 200}).cycles, 1);
+  EXPECT_EQ(
+      find_attractor(make_model("x' = 2*(1 - exp(-t/30))*x*(1 - x(t - 1))", {}, {{"x", 0, 5, "0.5"}})).cycles,
+      1);
+}
+
+TEST(Attractors, AStateThatIsFedMayComeBackFromAnyDepth) {
+  const model::Model model = make_model("a' = -10*a + heaviside(t - 100)*b\nb' = b*(1 - b)");
+  EXPECT_EQ(find_attractor(model, {.until = 400}).kind, AttractorKind::equilibrium);
 }
 
 TEST(SimulateCommand, ARestingPlaceKeepsAConservedTotal) {
