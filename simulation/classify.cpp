@@ -11,7 +11,8 @@ constexpr double settled_within = 2e-3;  // of a state's range or size: the moti
 
 bool is_at_rest(const StateRecord& state, double end, double noise, double size) {
   // A population on its way up, from however far down.
-  if (state.quarters[3].min > noise && end > 2 * state.quarters[3].min) return false;
+  const double lowest = state.quarters[3].min;
+  if (lowest > 0 && end > 2 * lowest + noise) return false;
   const auto width = [&](int q) { return state.quarters[q].width(); };
   const bool grows = width(3) > 20 * width(0) && width(3) > 2 * width(2) && width(2) > 2 * width(1) &&
                      width(1) > 2 * width(0);

@@ -16,6 +16,7 @@ using Profile = Eigen::Ref<const Matrix>;
 struct Mesh {
   int degree = 4;
   std::vector<double> points;  // from 0 to 1
+  Vector least_sizes{};  // of the states, as the problem on this mesh measured them; empty on a new mesh
 
   static Mesh uniform(int intervals, int degree);
 

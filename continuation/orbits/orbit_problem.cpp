@@ -2,6 +2,7 @@
 #include <cmath>
 #include <numeric>
 
+#include <lagfold/continuation/faces.hpp>
 #include <lagfold/continuation/orbits/mesh_design.hpp>
 #include <lagfold/continuation/orbits/orbit_problem.hpp>
 
@@ -13,7 +14,9 @@ constexpr int least_intervals = 8, multipliers_kept = 8;
 }  // namespace
 
 OrbitProblem::OrbitProblem(const Setting& setting)
-    : setting_(&setting), collocation_(setting.model, setting.varied()) {}
+    : setting_(&setting), least_sizes_(setting.model.size()), collocation_(setting.model, setting.varied()) {
+  for (int state = 0; state < least_sizes_.size(); ++state) least_sizes_[state] = setting.box.scale(state, 0);
+}
 
 LoopOptions OrbitProblem::loop_options() const {
   const Setting& setting = *setting_;
@@ -38,7 +41,8 @@ std::unique_ptr<OrbitProblem> OrbitProblem::blank_copy(const Mesh& /*target*/) c
 }
 
 std::unique_ptr<OrbitProblem> OrbitProblem::on_split_mesh(CurvePoint& point) const {
-  const Mesh target = mesh_.split();
+  Mesh target = mesh_.split();
+  target.least_sizes = least_sizes_;
   std::unique_ptr<OrbitProblem> finer = blank_copy(target);
   point = {transfer(point.u, target), transfer(point.tangent, target)};
   finer->start_at(target, point);
@@ -57,6 +61,29 @@ Vector OrbitProblem::transfer(const Vector& u, const Mesh& target, double stretc
   return result;
 }
 
+// A population that fades along the branch must stay in sight, or Newton's method would land on the orbit
+// without it. One that truly dies out takes a multiplier to 1, and must then be let through.
+void OrbitProblem::follow_fading_states(const Vector& u) {
+  const auto x = profile(u);
+  const Vector wanted = 10 * x.cwiseAbs().rowwise().maxCoeff();
+  Vector without = x.col(0);
+  bool any_fades = false;
+  for (int state = 0; state < x.rows(); ++state) {
+    double& least = least_sizes_[state];
+    least = std::clamp(wanted[state], least, setting_->box.scale(state, 0));
+    const bool keeps_sign = x.row(state).minCoeff() > 0 || x.row(state).maxCoeff() < 0;
+    if (!keeps_sign || wanted[state] >= least || wanted[state] < 0.01 * least) continue;
+    without[state] = 0;
+    any_fades = true;
+  }
+  if (!any_fades || !is_far_from_branching_) return;
+  // Other states just pass through zero.
+  SteadyState steady(setting_->model, setting_->varied());
+  for (const int state : pinned_states(steady, setting_->box, u.head(head() - 1), without)) {
+    if (without[state] != x(state, 0)) least_sizes_[state] = wanted[state];
+  }
+}
+
 // The weights give the profile its mean-square norm. A state that keeps its sign is measured locally against
 // its own size, since a population may dip by many orders of magnitude and still decide the period.
 void OrbitProblem::set_units(const Vector& u) {
@@ -69,7 +96,7 @@ void OrbitProblem::set_units(const Vector& u) {
   for (int state = 0; state < n; ++state) {
     const double low = x.row(state).minCoeff(), high = x.row(state).maxCoeff(),
                  largest = std::max(-low, high);
-    sizes_[state] = setting_->box.scale(state, largest);
+    sizes_[state] = std::max(largest, least_sizes_[state]);
     // Of a species that is absent, only rounding errors are left, and they may keep a sign as well.
     const bool keeps_sign = (low > 0 || high < 0) && largest > 1e-12 * sizes_[state];
     for (int i = 0; i < intervals; ++i) {
@@ -124,11 +151,14 @@ void OrbitProblem::set_phase_condition(const Vector& u) {
 
 void OrbitProblem::start_at(const Mesh& mesh, CurvePoint& point) {
   if (&mesh != &mesh_) {
+    if (mesh.least_sizes.size() != 0) least_sizes_ = mesh.least_sizes;
     mesh_ = mesh;
     linearised_at_.resize(0);
   }
   solver_.forget_cuts();
+  follow_fading_states(point.u);
   set_units(point.u);
+  mesh_.least_sizes = least_sizes_;
   set_phase_condition(point.u);
   if (point.tangent.size() != 0) point.tangent /= length(point.tangent);
 }
@@ -240,6 +270,7 @@ Multipliers OrbitProblem::multipliers(const Vector& u) {
   }
   Multipliers found = floquet_.multipliers(collocation_, mesh_, linearised_at_, units_);
   last_check_ = found.error;
+  is_far_from_branching_ = !found.values.empty() && distance_to(found.values, 1) > 0.1;
   return found;
 }
 

@@ -78,6 +78,7 @@ class OrbitProblem : public Problem {
   virtual void before_remeshing(const Mesh& /*target*/, double /*shift*/) {}
 
  private:
+  void follow_fading_states(const Vector& u);
   void set_units(const Vector& u);
   void cover_dips(const Vector& u);
   void set_phase_condition(const Vector& u);
@@ -88,8 +89,9 @@ class OrbitProblem : public Problem {
   const Setting* setting_;
   Mesh mesh_;
   Units units_;
-  Vector sizes_, phase_row_, reference_;
-  Vector linearised_at_;  // empty if the collocation belongs to another mesh
+  Vector sizes_, least_sizes_, phase_row_, reference_;
+  bool is_far_from_branching_ = false;  // by the last multipliers
+  Vector linearised_at_;                // empty if the collocation belongs to another mesh
   // The mesh's tolerance is tightened while the check on the trivial multiplier shows that errors grow.
   double strictness_ = 1, last_check_ = 0;
   Collocation collocation_;

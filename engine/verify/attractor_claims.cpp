@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <lagfold/engine/simulate/request.hpp>
+#include <lagfold/engine/simulate/resting_place.hpp>
 #include <lagfold/engine/verify/kinds.hpp>
 
 namespace lagfold::engine::verify {
@@ -12,12 +13,19 @@ Finding judge_attractor(const Claim& claim) {
   simulation::AttractorOptions options = simulate::read_run_length(claim.options);
   options.start = simulate::read_start(claim.model, claim.options);
   options.cancelled = claim.cancelled();
-  const simulation::Attractor attractor = simulation::find_attractor(claim.model, options);
+  simulation::Attractor attractor = simulation::find_attractor(claim.model, options);
+  const auto place = simulate::confirm_equilibrium(claim.model, attractor);
   if (attractor.unbounded) return unanswered(claim, Verdict::refuted, "The solution grows without bound.");
   if (attractor.kind == simulation::AttractorKind::undecided) {
     return unanswered(claim, Verdict::undecided,
                       fmt::format("The simulation does not decide: {}.",
                                   attractor.failure.empty() ? attractor.doubt : attractor.failure));
+  }
+
+  if (place && place->stability() == "unstable") {
+    return unanswered(
+        claim, Verdict::undecided,
+        "The solution rests at an unstable equilibrium, which another start or a longer run may leave.");
   }
 
   const bool is_periodic = attractor.kind == simulation::AttractorKind::periodic;

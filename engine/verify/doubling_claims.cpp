@@ -50,14 +50,7 @@ Finding compare_doubling(const Claim& claim, const continuation::SpecialPoint& p
   return finding;
 }
 
-}  // namespace
-
-Finding judge_doubling(const Claim& claim) {
-  constexpr int most = 11;
-  if (claim.number > most)
-    return unanswered(claim, Verdict::undecided,
-                      fmt::format("Only {} doublings in a row can be followed.", most));
-  const continuation::Axis axis = window_around(claim, 8);
+Finding judge_within(const Claim& claim, const continuation::Axis& axis, int doublings) {
   continuation::Diagram diagram =
       claimed_branch(claim, axis).value_or(continuation::Diagram{{axis}, {}, {}, {}});
   // With no Hopf point in the window, orbits can only be found by simulation.
@@ -65,7 +58,7 @@ Finding judge_doubling(const Claim& claim) {
       continuation::with_typical_sizes(within_windows(claim.model, {axis}), {axis}, std::nullopt);
   const bool simulates = points_of_kind(diagram, continuation::Kind::hopf).empty() &&
                          settles_on_an_orbit(model, claim, diagram.doubts);
-  const Options options{{"doublings", std::to_string(claim.number.value_or(4) - 1)},
+  const Options options{{"doublings", std::to_string(doublings)},
                         {"from-simulation", simulates ? "true" : "false"}};
   add_orbits(model, options, claim.context, diagram);
 
@@ -87,6 +80,40 @@ Finding judge_doubling(const Claim& claim) {
           : compare_doubling(claim, **std::ranges::min_element(points, {}, distance), axis);
   finding.weigh(diagram.doubts);
   return finding;
+}
+
+// From the nearest Hopf point to a little past the printed value.
+std::optional<continuation::Axis> narrow_window(const Claim& claim, const continuation::Axis& axis,
+                                                double printed) {
+  const auto diagram = claimed_branch(claim, axis);
+  if (!diagram) return std::nullopt;
+  const auto points = points_of_kind(*diagram, continuation::Kind::hopf);
+  if (points.empty()) return std::nullopt;
+  const auto distance = [&](const auto* point) { return std::abs(point->sample.parameters[0] - printed); };
+  const double hopf = std::ranges::min(points, {}, distance)->sample.parameters[0];
+  const double margin = 0.05 * std::abs(printed - hopf) + 0.01 * std::abs(printed);
+  return continuation::Axis{axis.parameter, std::max(axis.lower, std::min(hopf, printed) - margin),
+                            std::min(axis.upper, std::max(hopf, printed) + margin)};
+}
+
+}  // namespace
+
+Finding judge_doubling(const Claim& claim) {
+  constexpr int most = 11;
+  if (claim.number > most)
+    return unanswered(claim, Verdict::undecided,
+                      fmt::format("Only {} doublings in a row can be followed.", most));
+  const continuation::Axis axis = window_around(claim, 8);
+  const int doublings = claim.number.value_or(4) - 1;
+  // The whole window may reach deep into chaos, which a true claim has no need of.
+  const auto narrow = claim.range
+                          ? std::nullopt
+                          : narrow_window(claim, axis, claim.find(Item::Subject::parameter)->printed.value);
+  if (narrow) {
+    Finding finding = judge_within(claim, *narrow, doublings);
+    if (finding.verdict <= Verdict::close) return finding;
+  }
+  return judge_within(claim, axis, doublings);
 }
 
 }  // namespace lagfold::engine::verify

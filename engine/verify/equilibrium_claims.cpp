@@ -34,13 +34,15 @@ std::pair<Verdict, double> mismatch_of(const Claim& claim, const Vector& state) 
   double distance = 0;
   for (std::size_t k = 0; k < readings.size(); ++k) {
     const Printed& printed = claim.items[k].printed;
-    if (compare(printed, readings[k]) == Verdict::confirmed) continue;
+    const bool matches = compare(printed, readings[k]) == Verdict::confirmed;
+    if (matches && printed.relation != Printed::Relation::equals) continue;
     const bool is_state = claim.items[k].subject == Item::Subject::state;
     const double size =
         is_state ? continuation::Box(claim.model).width(claim.items[k].index) : std::abs(printed.value);
-    distance += std::isfinite(readings[k].value)
-                    ? std::abs(readings[k].value - printed.value) / (size > 0 ? size : 1)
-                    : 1e100;
+    distance +=
+        std::isfinite(readings[k].value)
+            ? (matches ? 1e-6 : 1) * std::abs(readings[k].value - printed.value) / (size > 0 ? size : 1)
+            : 1e100;
   }
   return {std::min(compare_items(claim, readings).verdict, Verdict::undecided), distance};
 }

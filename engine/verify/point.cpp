@@ -140,7 +140,12 @@ Finding judge_point(const Claim& claim, const Point& found) {
   for (std::size_t k = 0; k < readings.size(); ++k) {
     const Reading* exact = proved_reading(proof, claim.items[k]);
     if (exact != nullptr && !exact->lower.empty()) readings[k] = *exact;
-    if (proof.proved && claim.items[k].name == "period" && exact == nullptr)
+    const Item& item = claim.items[k];
+    // An absent species is exactly zero, and so has neither sign.
+    if (item.subject == Item::Subject::state && found.state[item.index] == 0 &&
+        item.printed.relation != Printed::Relation::equals)
+      readings[k] = {.value = 0, .is_absent = true};
+    if (proof.proved && item.name == "period" && exact == nullptr)
       readings[k].error = 1e-15 * readings[k].value;
   }
   Finding finding = compare_items(claim, readings);

@@ -61,6 +61,7 @@ Verdict compare(const Printed& printed, const Reading& reading) {
   const double excess = difference(printed, reading), distance = std::abs(excess);
   if (!std::isfinite(excess)) return Verdict::undecided;
   if (printed.relation != Printed::Relation::equals) {
+    if (distance == 0 && reading.is_absent) return Verdict::refuted;
     if (distance <= reading.error) return Verdict::undecided;
     return (excess > 0) == (printed.relation == Printed::Relation::above) ? Verdict::confirmed
                                                                           : Verdict::refuted;
@@ -69,6 +70,9 @@ Verdict compare(const Printed& printed, const Reading& reading) {
     // An exact value may rest on parameters that were typed to the digits of a double.
     if (distance <= reading.error + 1e-12 * std::abs(printed.value)) return Verdict::confirmed;
   } else {
+    // A whole number is not its neighbour: (1, 0) does not stand for the origin.
+    if (printed.unit == 1 && distance > 1 - 1e-7 && distance < 1 + 1e-7 && reading.error < 1e-6)
+      return distance <= 1e-3 * std::abs(reading.value) ? Verdict::close : Verdict::refuted;
     if (distance <= printed.unit * (1 + 1e-9) && reading.error <= printed.unit) return Verdict::confirmed;
     if (distance <= printed.unit + reading.error) return Verdict::undecided;
   }

@@ -36,6 +36,7 @@ struct Reading {
   double value = std::numeric_limits<double>::quiet_NaN();
   double error = 0;
   std::string lower{}, upper{};  // the proved bounds, if there are any
+  bool is_absent = false;        // a state on its face, which is zero by no rounding
 };
 
 // Computed less printed, to all the digits that both have.

@@ -7,6 +7,7 @@
 
 #include <lagfold/continuation/steady_state.hpp>
 #include <lagfold/engine/delays/critical_delays.hpp>
+#include <lagfold/engine/selection.hpp>
 #include <lagfold/engine/verify/kinds.hpp>
 #include <lagfold/engine/verify/subject.hpp>
 #include <lagfold/engine/wording.hpp>
@@ -48,6 +49,7 @@ struct Survey {
   double lowest = HUGE_VAL, highest = -HUGE_VAL;
   double first_failure = HUGE_VAL, last_failure = -HUGE_VAL;
   std::optional<double> open;
+  std::vector<std::string> doubts;
 };
 
 Survey survey_branch(const Claim& claim, const continuation::Diagram& diagram) {
@@ -57,6 +59,7 @@ Survey survey_branch(const Claim& claim, const continuation::Diagram& diagram) {
     });
   };
   Survey survey;
+  survey.doubts = diagram.doubts;
   for (const continuation::Branch& branch : diagram.branches) {
     const std::vector<Sample>& samples = branch.samples;
     for (std::size_t k = 0; k < samples.size(); ++k) {
@@ -78,10 +81,39 @@ Survey survey_branch(const Claim& claim, const continuation::Diagram& diagram) {
   return survey;
 }
 
-Finding judge_stability_over(const Claim& claim, const continuation::Axis& axis) {
+Survey survey_intervals(const Claim& claim, const CriticalDelays& delays) {
+  Survey survey;
+  survey.doubts = delays.doubts;
+  for (const DelayInterval& interval : delays.intervals) {
+    survey.lowest = std::min(survey.lowest, interval.from);
+    survey.highest = interval.to;
+    const std::string word = decided_word(interval.unstable, interval.marginal, true);
+    if (word.empty()) survey.open = (interval.from + interval.to) / 2;
+    if (word.empty() || word == claim.word) continue;
+    survey.first_failure = std::min(survey.first_failure, interval.from);
+    survey.last_failure = interval.to;
+  }
+  return survey;
+}
+
+// Nothing if there is no such equilibrium. Over a mere lag, the crossing frequencies spare the branch.
+std::optional<Survey> survey_range(const Claim& claim, const continuation::Axis& axis) {
+  if (!claim.model.enters_coefficients(axis.parameter) && claim.model.enters_lags(axis.parameter)) {
+    const model::Model model = within_windows(claim.model, {axis});
+    const auto state = claimed_equilibrium(claim, model);
+    if (!state) return std::nullopt;
+    const CriticalDelays delays =
+        critical_delays(model, axis, *state, {.hopf_coefficients = false, .cancelled = claim.cancelled()});
+    if (delays.complete) return survey_intervals(claim, delays);
+  }
   const auto diagram = claimed_branch(claim, axis);
-  if (!diagram) return unanswered(claim, Verdict::refuted, "No such equilibrium was found.");
-  const Survey survey = survey_branch(claim, *diagram);
+  return diagram ? std::optional(survey_branch(claim, *diagram)) : std::nullopt;
+}
+
+Finding judge_stability_over(const Claim& claim, const continuation::Axis& axis) {
+  const std::optional<Survey> found = survey_range(claim, axis);
+  if (!found) return unanswered(claim, Verdict::refuted, "No such equilibrium was found.");
+  const Survey& survey = *found;
   const std::string& name = claim.model.parameter_names()[axis.parameter];
   const std::string opposite = claim.word == "stable" ? "unstable" : "stable";
   const double slack = 1e-9 * axis.width();
@@ -109,7 +141,7 @@ Finding judge_stability_over(const Claim& claim, const continuation::Axis& axis)
   if (survey.open)
     return unanswered(claim, Verdict::undecided,
                       fmt::format("The roots do not decide at {} = {:.6g}.", name, *survey.open));
-  if (!diagram->doubts.empty()) return unanswered(claim, Verdict::undecided, diagram->doubts.front());
+  if (!survey.doubts.empty()) return unanswered(claim, Verdict::undecided, survey.doubts.front());
   return stability_finding(claim, Verdict::confirmed, claim.word);
 }
 

@@ -208,6 +208,23 @@ TEST(SlowOrbitBranch, FollowsAPopulationThroughDeepDipsAndSaysWhereItStops) {
   }
 }
 
+// The predator's peak falls below 1e-8 while it persists, and the prey's own cycle lies right beside it.
+TEST(SlowOrbitBranch, KeepsAPredatorThatFadesWithoutDyingOut) {
+  const model::Model model = make_model("x' = x*(1 - x(t - tau) - y/2)\ny' = 0.2*y*(1 - y/x)", {{"tau", 1}});
+  const Diagram diagram = orbits_of(model, {0, 0, 4, {3.6}}, {}, {0.7, 0.7});
+  const Sample marked = points_of(diagram, Kind::mark).at(0).sample;
+  EXPECT_EQ(marked.unstable, 0);
+  EXPECT_GT(marked.orbit->min[1], marked.orbit->min[0]);  // at its lowest, y = x
+  EXPECT_LT(marked.orbit->max[1], 1e-8);
+  EXPECT_THAT(diagram.doubts, IsEmpty());
+}
+
+TEST(SlowOrbitBranch, LetsAStillStatePassThroughZero) {
+  const Diagram diagram = orbits_of(make_model(circle_equations("p") + "\nw' = p - 0.5 - w", {{"p", -1}}),
+                                    {0, -1, 1}, {}, {0, 0, -1.5});
+  EXPECT_EQ(branches_of(diagram).at(0).ends[1], "reached p = 1");
+}
+
 // Three equal neurons that inhibit each other. Their equal swings show a wave that rotates.
 TEST(SlowOrbitBranch, FindsRotatingAndStandingWavesAtAMultipleHopfPoint) {
   const model::Model model = make_model(

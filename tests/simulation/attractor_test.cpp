@@ -95,7 +95,7 @@ TEST(SlowAttractors, APopulationThatAllButDiesOutIsNotAtRest) {
   const auto with = [](double rate) {
     return find_attractor(make_model("x' = r*x*(1 - x(t - 1))", {{"r", rate}}, {{"x", 0, 1, "0.5"}}));
   };
-  EXPECT_EQ(with(6).kind, AttractorKind::periodic);
+  for (int k = 0; k <= 100; ++k) EXPECT_EQ(with(4 + 0.02 * k).kind, AttractorKind::periodic) << k;
   EXPECT_NE(with(7).kind, AttractorKind::periodic);  // its troughs are below the range of doubles
 }
 

@@ -48,6 +48,9 @@ TEST(Verify, JudgesEquilibriaQuantitiesAndCounts) {
       {
           {"kind = equilibrium; printed = { x = 2.001 }", "confirmed"},
           {"kind = equilibrium; printed = { x = 2.0010 }", "close"},
+          {"kind = equilibrium; printed = { x = 1 }", "refuted"},
+          {"kind = equilibrium; printed = { x = 2 }", "confirmed"},
+          {"kind = equilibrium; printed = { x = 'positive' }; at = 'x=0'", "refuted"},
           {"kind = equilibrium; printed = { x = 2.10 }", "refuted"},
           {"kind = equilibrium; printed = { x = 0 }", "confirmed"},
           {"kind = equilibrium; printed = { x = 0 }; at = interior", "refuted"},
