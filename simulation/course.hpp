@@ -82,6 +82,7 @@ class Course {
   void check_sizes();
   void check_underflow(int state);
   void check_pace();
+  bool is_running_away(double step);
   void explain_stall();
   [[nodiscard]] std::vector<double> stage_slots(int stage) const;
   [[nodiscard]] std::string component_name(int component) const;
@@ -120,6 +121,10 @@ class Course {
     double time = 0;
     int samples = 0, stiff = 0;
   } pace_;
+  struct Surge {
+    double step = 0, size_digits = 0;
+    int verdicts = 0;  // on the pace, in a row, with shorter steps and larger states
+  } surge_;
   int idle_switches_ = 0;  // in a row, with no time between them
   std::vector<double> switch_sizes_;
 };

@@ -82,6 +82,15 @@ std::vector<double> Course::stage_slots(int stage) const {
   return slots;
 }
 
+// An oscillation whose frequency grows with its size would fill the history long before it passed any bound.
+bool Course::is_running_away(double step) {
+  double size_digits = 0;
+  for (int i = 0; i < system_->states; ++i) size_digits += std::log10(size(i));
+  const bool goes_on = step < 0.95 * surge_.step && size_digits > surge_.size_digits + 0.02;
+  surge_ = {step, size_digits, goes_on ? surge_.verdicts + 1 : 0};
+  return surge_.verdicts >= 8;
+}
+
 // The two stages at the step's end differ in rate by about λ times their difference in state, where λ is the
 // fastest decay. A step with |λ|h near 6 is as long as stability allows.
 void Course::check_pace() {
@@ -100,6 +109,14 @@ void Course::check_pace() {
     rates = std::max(rates, change);
     states = std::max(states, std::abs(difference) / size(i));
   }
+  if (history_.size() > 1'000'000) {
+    return fail(
+        Status::stalled,
+        fmt::format(
+            "At t = {:.7g}, one lag spans over a million steps, which is the limit. The fastest state is {}, "
+            "which has reached {:.3g}: the solution may be growing unbounded, or the model be stiff.",
+            time_, component_name(fastest), size(fastest)));
+  }
   if (rates > 2.5 * states) ++pace_.stiff;
   const auto attempts = static_cast<double>(effort_.attempts);
   if (++pace_.samples < samples_a_verdict && attempts < limits_.most_attempts) return;
@@ -107,6 +124,13 @@ void Course::check_pace() {
   const double step = (time_ - pace_.time) / (256 * pace_.samples), needed = (goal_ - time_) / step;
   const bool is_stiff = 2 * pace_.stiff > pace_.samples;
   pace_ = {.time = time_};
+  if (is_running_away(step) && needed > 1e6) {
+    return fail(Status::unbounded,
+                fmt::format("At t = {:.7g}, the solution grows unbounded, and ever faster: {} has reached "
+                            "{:.3g}, and the steps are down to {:.2g}. Check the signs in the equations, or "
+                            "change the start or the parameters.",
+                            time_, component_name(fastest), size(fastest), step));
+  }
   if (attempts < limits_.most_attempts && needed < (is_stiff ? 1e8 : 1e11)) return;
   const std::string rest =
       fmt::format("about {:.2g}, and t = {:.7g} is {:.2g} steps away", step, goal_, needed);

@@ -254,6 +254,15 @@ TEST(Failures, NameTheTimeTheStateAndTheCause) {
               HasSubstr("history of x"));
 }
 
+TEST(SlowFailures, AnOscillationThatGrowsAndQuickensIsUnbounded) {
+  EXPECT_EQ(run_until(make_model("x' = v\nv' = 0.3*v - x^3"), 1000, 1e-6).status, Status::unbounded);
+}
+
+TEST(SlowFailures, TheHistoryHasALimit) {
+  EXPECT_THAT(run_until(make_model("x' = 1e6*(x(t - 10) - 2*x)"), 20, 1e-4).failure,
+              HasSubstr("a million steps"));
+}
+
 TEST(SlowFailures, AnUnderflowIsNotBlamedOnTheModel) {
   const Ending ending =
       run_until(make_model("x' = 10*x*(1 - x(t - 1))", {}, {{"x", 0, 5, "0.5"}}), 1e4, 1e-8);
