@@ -39,9 +39,7 @@ class Course {
   [[nodiscard]] double value(int component) const { return lane_.state[component]; }
   [[nodiscard]] double size(int state) const { return lane_.sizes[state]; }    // the largest so far
   [[nodiscard]] double level(int state) const { return lane_.levels[state]; }  // less, if it has shrunk
-  // The first state that fell to the foot of the range of doubles and came back, at a time that means
-  // nothing.
-  // A sentence on it, or none.
+  // Words on the first state that came back from the foot of the range of doubles, if one did.
   [[nodiscard]] const std::string& revival() const { return revival_; }
   // After a step, its last piece is that step.
   [[nodiscard]] const History& history() const { return history_; }
