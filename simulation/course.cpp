@@ -202,7 +202,7 @@ void Course::arrive(bool at_switch) {
   history_.drop_before(history_.last().start - lags().longest - 4 * resolution(time_ + lags().longest));
   if (time_ >= goal_) status_ = Status::arrived;
   check_sizes();
-  follow_levels();
+  if (!system_->levelled.empty()) follow_levels();
 }
 
 // A branch such as sqrt(max(x, 0)) has no continuation past its switch, so steps shrink to nothing before it.

@@ -45,7 +45,9 @@ std::string Course::component_name(int component) const {
 
 void Course::check_sizes() {
   const int n = system_->states;
-  for (int i = 0; i < n; ++i) check_underflow(i);
+  for (int i = 0; i < n; ++i) {
+    if (depths_[i] != Depth::present || std::abs(lane_.state[i]) < 1e-100) check_underflow(i);
+  }
   for (int block = 0; block <= system_->sensitivities(); ++block) {
     for (int i = 0; i < n; ++i) {
       const double value = lane_.state[block * n + i];

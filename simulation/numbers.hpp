@@ -25,8 +25,12 @@ inline double& lane_of(Lanes& number, int lane) { return number[lane]; }
 inline double larger(double a, double b) { return a < b ? b : a; }
 inline double absolute(double a) { return std::abs(a); }
 inline double root(double a) { return std::sqrt(a); }
+// As a loop, since the compiler makes vector operations of this one only before it is unrolled.
 inline Lanes larger(const Lanes& a, const Lanes& b) {
-  return model::each_lane([](double x, double y) { return larger(x, y); }, a, b);
+  Lanes result;
+#pragma GCC unroll 1
+  for (int k = 0; k < model::lane_count; ++k) result[k] = larger(a[k], b[k]);
+  return result;
 }
 inline Lanes absolute(const Lanes& a) {
   return model::each_lane([](double x) { return absolute(x); }, a);
