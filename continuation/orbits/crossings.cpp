@@ -83,6 +83,12 @@ bool may_cancel(const Multipliers& from, const Multipliers& to) {
   return left && entered;
 }
 
+bool crowds_at_one(const Multipliers& from, const Multipliers& to) {
+  if (!passed(from, to, 1) || to.values.size() < 2) return false;
+  const Multipliers others = without(to, {1.0});
+  return motion_between(from, to) > 0.2 * distance_to(others.values, 1);
+}
+
 // The parabola through three values of the levels next to zero.
 bool may_graze(const Multipliers& before, const Multipliers& from, const Multipliers& to,
                double earlier_length, double length) {
@@ -125,7 +131,10 @@ std::vector<Event> find_crossings(OrbitProblem& problem, const Step& step, const
     const Multipliers there = without(problem.multipliers(found->point.u), staying);
     if (!there.trusted() || std::abs(there.level(k)) > 0.01) continue;
 
-    const Kind kind = kind_of_crossing(there.values[k], parameter_rate(problem, found->point));
+    // A lone multiplier crosses on the real axis, even if a rough place pairs it with a neighbour.
+    const bool is_lone = std::abs(from.unstable() - to.unstable()) == 1;
+    const Kind kind = kind_of_crossing(is_lone ? there.values[k].real() : there.values[k],
+                                       parameter_rate(problem, found->point));
     const int expected = kind == Kind::torus ? 2 : 1;
     int together = 1;
     while (k + together < last && std::abs(there.level(k + together) - there.level(k)) < 1e-6) ++together;

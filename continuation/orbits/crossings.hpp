@@ -16,6 +16,8 @@ double motion_between(const Multipliers& from, const Multipliers& to);
 
 // Whether crossings in both directions may cancel in the counts.
 bool may_cancel(const Multipliers& from, const Multipliers& to);
+// Whether a multiplier passes 1 with another so near that the step cannot tell them apart.
+bool crowds_at_one(const Multipliers& from, const Multipliers& to);
 
 // Whether a multiplier may have crossed and returned within the last of two steps of these lengths.
 bool may_graze(const Multipliers& before, const Multipliers& from, const Multipliers& to,

@@ -74,6 +74,7 @@ class Tracer {
     if (step.length() < shortest_step_for_multipliers || !from_.trusted()) return false;
     // A step that ends on the circle or fails the check by chance leaves a crossing undecided.
     if (!to.trusted() || to.marginal() > from_.marginal()) return !std::exchange(avoided_circle_, true);
+    if (step.length() > 1e-3 && to.marginal() == 0 && crowds_at_one(from_, to)) return true;
     // Where a branch turns, a multiplier touches 1 and may well return.
     const bool turns = step.from().tangent[0] * step.to().tangent[0] < 0;
     return motion_between(from_, to) > largest_motion || may_cancel(from_, to) ||

@@ -219,6 +219,21 @@ TEST(SlowOrbitBranch, KeepsAPredatorThatFadesWithoutDyingOut) {
   EXPECT_THAT(diagram.doubts, IsEmpty());
 }
 
+// The predator dies out where its mean growth over the cycle without it is zero, as found by integrating that
+// cycle. A second multiplier is near 1 there.
+TEST(SlowOrbitBranch, LocatesAnExtinctionBesideASecondMultiplier) {
+  const char* equations =
+      "S' = S*(1 - (S(t - tau) + I(t - tau))/10) - 0.3*S*I\nI' = 0.3*S*I - 0.6*I - I*Y/(2 + I)\n"
+      "Y' = 0.5*I*Y/(2 + I) - d*Y";
+  for (const auto& [d, tau] : {std::pair(0.245, 1.208770), std::pair(0.23, 1.237058)}) {
+    const model::Model model =
+        make_model(equations, {{"tau", 0.3}, {"d", d}}, {{"S", 0, 12}, {"I", 0, 12}, {"Y", 0, 20}});
+    const Diagram diagram = orbits_of(model, {0, 0, 2}, {}, {2.5, 1.8, 0.5});
+    EXPECT_THAT(points_of(diagram, Kind::torus), IsEmpty());
+    EXPECT_NEAR(points_of(diagram, Kind::branch_point).at(0).sample.parameters[0], tau, 1e-6);
+  }
+}
+
 TEST(SlowOrbitBranch, LetsAStillStatePassThroughZero) {
   const Diagram diagram = orbits_of(make_model(circle_equations("p") + "\nw' = p - 0.5 - w", {{"p", -1}}),
                                     {0, -1, 1}, {}, {0, 0, -1.5});
